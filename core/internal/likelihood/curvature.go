@@ -1,0 +1,49 @@
+package likelihood
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// Invert returns the inverse of the rows and columns of a curvature matrix that
+// free lists, with zeros elsewhere, or false if they are not positive definite.
+// It scales them to a unit diagonal first: TT and BB differ by ten decades.
+func Invert(curvature *mat.SymDense, free []int) (*mat.SymDense, bool) {
+	scale := make([]float64, len(free))
+	for i, a := range free {
+		if !(curvature.At(a, a) > 0) {
+			return nil, false
+		}
+		scale[i] = 1 / math.Sqrt(curvature.At(a, a))
+	}
+	scaled := mat.NewSymDense(len(free), nil)
+	for i, a := range free {
+		for j, b := range free[:i+1] {
+			scaled.SetSym(i, j, curvature.At(a, b)*scale[i]*scale[j])
+		}
+	}
+	var factor mat.Cholesky
+	if !factor.Factorize(scaled) || factor.InverseTo(scaled) != nil {
+		return nil, false
+	}
+	inverse := mat.NewSymDense(curvature.SymmetricDim(), nil)
+	for i, a := range free {
+		for j, b := range free[:i+1] {
+			inverse.SetSym(a, b, scaled.At(i, j)*scale[i]*scale[j])
+		}
+	}
+	return inverse, true
+}
+
+// Solve returns the Newton step curvature^-1 gradient in the free band-powers,
+// or false if the curvature is not positive definite there.
+func Solve(curvature *mat.SymDense, gradient []float64, free []int) ([]float64, bool) {
+	inverse, ok := Invert(curvature, free)
+	if !ok {
+		return nil, false
+	}
+	var step mat.VecDense
+	step.MulVec(inverse, mat.NewVecDense(len(gradient), gradient))
+	return step.RawVector().Data, true
+}

@@ -1,0 +1,78 @@
+package likelihood
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// StepGoal is the length of a Newton step, in sigmas, at which a fit ends. That
+// step is still taken, so the estimates are good to about its square, and the
+// errors, which come from the Hessian before it, to a fraction of it.
+const StepGoal = 1e-3
+
+// Newton maximizes ln L from start, where C must be positive definite.
+// Band-powers may go negative: a step is halved until C is positive definite and ln L rises.
+// Where the observed Hessian gives no good step, the Fisher matrix stands in for it.
+func Newton(f Objective, start []float64, options Options) Fit {
+	fit := Fit{Power: slices.Clone(start), Status: NoAscent, Evaluations: 1}
+	point, ok := f.At(start, Curvature)
+	if !ok {
+		return fit
+	}
+	for range options.MaxIterations {
+		step, curved := Solve(point.Hessian, point.Gradient, options.Free)
+		if curved && math.Sqrt(floats.Dot(step, point.Gradient)) < StepGoal {
+			floats.Add(fit.Power, step)
+			return conclude(fit, point, options)
+		}
+		// Far from the maximum the observed Hessian overshoots, and scoring is safer.
+		if !curved || floats.Dot(step, point.Gradient) > float64(len(options.Free))/4 {
+			if step, ok = Solve(point.Fisher, point.Gradient, options.Free); !ok {
+				fit.Status = NotMaximum
+				return fit
+			}
+		}
+		if point, ok = search(f, &fit, point, step); !ok {
+			return fit
+		}
+	}
+	fit.Status = IterationLimit
+	return fit
+}
+
+// search moves the fit along step, by the whole of it if that raises ln L enough.
+func search(f Objective, fit *Fit, from Point, step []float64) (Point, bool) {
+	const halvings = 30
+	slope := floats.Dot(step, from.Gradient)
+	// ln L is a sum of thousands of terms of badly conditioned matrices; a rise below this is rounding.
+	const rounding = 1e-6
+	trial, order := make([]float64, len(step)), Curvature
+	for i := range halvings {
+		length := math.Ldexp(1, -i)
+		floats.AddScaledTo(trial, fit.Power, length, step)
+		fit.Evaluations++
+		point, ok := f.At(trial, order)
+		if ok && point.LogL >= from.LogL+0.1*length*slope-rounding {
+			if order == Value {
+				fit.Evaluations++
+				point, ok = f.At(trial, Curvature)
+			}
+			fit.Power = trial
+			return point, ok
+		}
+		order = Value
+	}
+	return from, false
+}
+
+// conclude takes the errors from the Hessian at the maximum.
+func conclude(fit Fit, point Point, options Options) Fit {
+	var ok bool
+	fit.Status = NotMaximum
+	if fit.Covariance, ok = Invert(point.Hessian, options.Free); ok {
+		fit.Status = Converged
+	}
+	return fit
+}
