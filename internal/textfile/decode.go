@@ -1,0 +1,123 @@
+// Package textfile decodes the text files that people, editors and spreadsheets
+// save, and splits those that hold tables. Every reader of text goes through it.
+package textfile
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+	"regexp"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/visibias/visibias/internal/fault"
+)
+
+// MaxBytes is the size of the largest file that ReadBytes accepts.
+const MaxBytes = 128 << 20
+
+// ReadBytes returns the content of a file or a pipe of at most MaxBytes.
+func ReadBytes(path string) ([]byte, error) {
+	raw, err := ReadHead(path, MaxBytes+1)
+	if len(raw) > MaxBytes {
+		return nil, fault.At(path, 0, "is larger than the limit of %d MiB for this kind of file", MaxBytes>>20)
+	}
+	return raw, err
+}
+
+// ReadHead returns the first n bytes of a file, or all of a shorter one.
+func ReadHead(path string, n int64) ([]byte, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, unreadable(path, err)
+	}
+	defer f.Close() //nolint:errcheck // opened for reading only
+	raw, err := io.ReadAll(io.LimitReader(f, n))
+	if err != nil {
+		return nil, unreadable(path, err)
+	}
+	return raw, nil
+}
+
+func unreadable(path string, err error) error {
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathErr.Err
+	}
+	return fault.At(path, 0, "cannot be read: %v", err)
+}
+
+// Decode returns the text of a file as UTF-8, with "\n" for every line end and
+// no byte-order mark. It reads UTF-8, UTF-16 with or without a mark, UTF-32 with
+// one, and the Western code pages of Windows, DOS and the Macintosh. It fails on
+// binary data; file is the name that the error gives.
+func Decode(file string, raw []byte) (string, error) {
+	for _, archive := range []struct{ magic, remedy string }{
+		{"\x1f\x8b", "is compressed with gzip; unpack it first"},
+		{"PK\x03\x04", "is a zip archive or a spreadsheet; unpack it, or save it as CSV"},
+		{"\xd0\xcf\x11\xe0", "is a spreadsheet or another Office file; save it as CSV"},
+	} {
+		if bytes.HasPrefix(raw, []byte(archive.magic)) {
+			return "", fault.At(file, 0, "%s", archive.remedy)
+		}
+	}
+	decoded, err := detect(raw).NewDecoder().Bytes(raw)
+	if err != nil {
+		return "", fault.At(file, 0, "cannot be decoded (%v); save it as UTF-8", err)
+	}
+	// DOS ends a file with Ctrl-Z, and some programs pad one with zeros.
+	text := strings.TrimRight(string(decoded), "\x00\x1a")
+	if strings.ContainsRune(text, 0) {
+		return "", fault.At(file, 0, "holds binary data where text is expected")
+	}
+	return lineEnds.Replace(text), nil
+}
+
+// lineEnds also drops byte-order marks, which joined files have in the middle.
+var lineEnds = strings.NewReplacer(
+	"\r\r\n", "\n", "\r\n", "\n", "\r", "\n", "\u0085", "\n", "\u2028", "\n", "\u2029", "\n", "\ufeff", "")
+
+func detect(raw []byte) encoding.Encoding {
+	// Our files are mostly ASCII, so unmarked UTF-16 has a zero in every other byte.
+	var zeros [2]int
+	head := raw[:min(len(raw), 4096)]
+	for i, b := range head {
+		if b == 0 {
+			zeros[i%2]++
+		}
+	}
+	wide := func(side int) bool { return 4*zeros[side] > len(head) && 8*zeros[1-side] < zeros[side] }
+	marked := func(mark string) bool { return bytes.HasPrefix(raw, []byte(mark)) }
+	switch {
+	case marked("\xff\xfe\x00\x00"), marked("\x00\x00\xfe\xff"):
+		return utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)
+	case marked("\xff\xfe"), wide(1):
+		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
+	case marked("\xfe\xff"), wide(0):
+		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
+	case marked("\xef\xbb\xbf"), utf8.Valid(raw):
+		return unicode.UTF8
+	}
+	return codePage(raw)
+}
+
+var unitSigns = regexp.MustCompile(`[0-9(\[] ?°|µK|K²`)
+
+// codePage returns the code page under which most unit signs appear, and that of
+// Windows if none does. Beyond ASCII only those signs can change a result.
+func codePage(raw []byte) encoding.Encoding {
+	best, most := charmap.Windows1252, 0
+	for _, page := range []*charmap.Charmap{charmap.Windows1252, charmap.Macintosh, charmap.CodePage850} {
+		text, err := page.NewDecoder().Bytes(raw[:min(len(raw), 1<<16)])
+		if n := len(unitSigns.FindAllIndex(text, -1)); err == nil && n > most {
+			best, most = page, n
+		}
+	}
+	return best
+}
