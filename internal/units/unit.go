@@ -42,7 +42,7 @@ var symbols = func() map[string]unit {
 			}
 		}
 	}
-	add(dimension{}, map[string]float64{"1": 1, "% percent": 1e-2, "ppm": 1e-6})
+	add(dimension{}, map[string]float64{"% percent": 1e-2, "ppm": 1e-6})
 	add(dimension{angle: 1}, map[string]float64{
 		"rad radian radians": 1, "mrad": 1e-3, "urad": 1e-6, "deg degs degree degrees ° º ˚": degree,
 		"arcmin arcmins arcminute arcminutes ' ′ ’": degree / 60,
@@ -104,26 +104,26 @@ func lookup(name string, wavelength float64) (unit, error) {
 var (
 	plainSigns = strings.NewReplacer("\u00b5", "u", "\u03bc", "u", "\u039c", "u", "²", "^2", "**", "^", "^1/2", "^0.5", "^(1/2)", "^0.5")
 	squareRoot = regexp.MustCompile(`(?i)(?:sqrt|√|\brt) ?(?:\( ?([a-z]+) ?\)|([a-z]+))`)
-	factor     = regexp.MustCompile(`^[ *·.-]*(/?) *([^ *·./^\d-]+|1)(?:\^?(-?\d(?:\.\d+)?))?`)
+	factor     = regexp.MustCompile(`^[ *·.-]*(/?) *([^ *·./^\d-]+)(?:\^?(-?\d(?:\.\d+)?))?`)
 )
 
 // parseUnit reads a product of powers of simple units, such as "uK sqrt(s)",
 // "cm^2" or "%/K". A slash divides by the one factor after it.
 func parseUnit(name string, wavelength float64) (unit, error) {
 	rest := strings.TrimSpace(squareRoot.ReplaceAllString(plainSigns.Replace(name), " $1$2^0.5"))
+	if rest == "1" || strings.HasPrefix(rest, "1/") {
+		rest = rest[1:]
+	}
 	product := unit{scale: 1}
 	for rest != "" {
 		match := factor.FindStringSubmatch(rest)
-		if match == nil || match[2] == "1" && match[3] != "" {
+		if match == nil {
 			return product, fmt.Errorf("unknown unit %q", name)
 		}
 		rest = rest[len(match[0]):]
 		simple, err := lookup(match[2], wavelength)
 		if err != nil {
 			return product, err
-		}
-		if match[2] == "1" && (product != unit{scale: 1} || strings.TrimSpace(rest) == "" && strings.TrimSpace(name) != "1") {
-			return product, fmt.Errorf("unknown unit %q", name)
 		}
 		power := 1.0
 		if match[3] != "" {

@@ -34,10 +34,9 @@ func Known(name string) bool {
 }
 
 var (
-	leadingNumber = regexp.MustCompile(`^[+-]?(\d+\.?\d*|\.\d+)([eEdD][+-]?\d+)?`)
+	leadingNumber = regexp.MustCompile(`^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?`)
 	commaDigits   = regexp.MustCompile(`^,\d`)
 	typography    = strings.NewReplacer("\u2212", "-", "\u2013", "-")
-	fortran       = strings.NewReplacer("d", "e", "D", "e")
 )
 
 // Parse converts raw, a number or a text such as "42 arcmin", to the unit want.
@@ -66,7 +65,7 @@ func Parse(raw any, want string, wavelength float64) (Quantity, error) {
 	if commaDigits.MatchString(name) {
 		return Quantity{}, fmt.Errorf("%q has a comma: write decimals with a point, and thousands with no separator", text)
 	}
-	number, _ := strconv.ParseFloat(fortran.Replace(digits), 64) // overflow gives Inf, refused below
+	number, _ := strconv.ParseFloat(digits, 64) // overflow gives Inf, refused below
 
 	if name == "" && target.dimension != (dimension{}) {
 		if number != 0 {

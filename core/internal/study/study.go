@@ -32,6 +32,8 @@ type Study struct {
 	Simulation  Simulation
 	Data        Data
 	Systematics []Systematic
+
+	source *source
 }
 
 // Instrument is the array without its errors.

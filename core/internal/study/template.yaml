@@ -1,0 +1,61 @@
+# A visibias study: the pointing errors of Zhang et al. (2013).
+# Run it with: visibias run study.yaml --out results
+#
+# Quantities carry units. Paths are relative to this file. A key that is left
+# out takes the value shown here, except for sky.lmax and systematics.
+version: 1
+seed: 1
+draws: 50                  # times that the errors are drawn and the spectra refitted
+# fresh_sky: true          # a new sky and new noise for each draw
+# shares: true             # also run each systematic alone
+
+instrument:
+  frequency: 150 GHz
+  layout:
+    square: 20             # antennas on a side; or hex: 6, round: 400, file: antennas.txt
+    spacing: 7.89 lambda   # or in m, mm, ...
+  beam:
+    power_sigma: 5 deg     # or power_fwhm, field_sigma, field_fwhm, file
+    # shape: airy          # with a full width
+  feeds: circular          # or linear
+  mount: platform          # or ground
+
+observation:
+  latitude: -90 deg
+  declination: -90 deg
+  duration: 12 h           # of hour angle, centred on transit; or hour_angle: [-3 h, 3 h]
+  samples: auto            # enough for the longest baseline and the beam
+  # min_elevation: 30 deg
+  # boresight_rotation: 180 deg
+
+# Or {net: 150 uK sqrt(s), time: 10 d},
+# or {tsys: 30 K, bandwidth: 10 GHz, time: 1 yr, aperture_diameter: 12 mm}.
+noise: {per_cell: 0.015 uK, cell: 1.91 lambda}
+
+sky:
+  spectra: wmap7           # or planck2018, {file: cls.txt}, {flat: {tt: 3000, ee: 2}}
+  r: 0.01                  # scales the tensor template
+  lmax: 384                # the paper's cut; leave it out for all that the array can see
+
+bands:
+  edges: [28, 88, 148, 208, 268, 328, 384]
+
+estimator:
+  solver: auto             # or rings, general
+  optimizer: newton        # or powell
+
+criterion:
+  limit: 0.1               # on alpha and beta
+  spectra: [BB, TB, EB]
+  # r_shift: 0.001         # judge by the rms shift in r instead
+
+# "visibias plugin list" names the plugins, and "visibias plugin describe NAME"
+# gives their parameters.
+systematics:
+  - plugin: pointing       # for your own, add  command: [python3, my_plugin.py]
+    name: pointing         # unique; seeds and results go by it
+    vary: rms              # the amplitude that "visibias tolerance" searches
+    params:
+      rms: 0.707 deg
+      mode: uncorrelated   # or correlated
+      frame: sky           # or instrument
