@@ -19,6 +19,7 @@ var FWHMPerSigma = math.Sqrt(8 * math.Ln2)
 // so that the power pattern A = G^2 and its Fourier transform have closed forms.
 // A Gaussian is the series of one term.
 type Round struct {
+	kind          string
 	scale         float64   // radians
 	sigma         float64   // radians
 	field         []float64 // c_n
@@ -29,7 +30,7 @@ type Round struct {
 // Gaussian returns the beam whose power pattern is exp(-r^2/2 sigma^2).
 func Gaussian(sigma float64) *Round {
 	return &Round{
-		scale: sigma, sigma: sigma, field: []float64{1}, power: []float64{1},
+		kind: "gaussian", scale: sigma, sigma: sigma, field: []float64{1}, power: []float64{1},
 		radius: gaussianRadius * sigma, reach: gaussianReach / (2 * math.Pi * sigma),
 	}
 }
@@ -42,8 +43,8 @@ const (
 )
 
 // fromSeries returns the beam with the given field coefficients.
-func fromSeries(scale, sigma float64, field []float64) *Round {
-	b := &Round{scale: scale, sigma: sigma, field: field, power: make([]float64, 2*len(field)-1)}
+func fromSeries(kind string, scale, sigma float64, field []float64) *Round {
+	b := &Round{kind: kind, scale: scale, sigma: sigma, field: field, power: make([]float64, 2*len(field)-1)}
 	end := math.Sqrt(4*float64(len(b.power))) + 8 // in units of scale, well past the last turning point
 	for n := range b.power {
 		unit := make([]float64, n+1)
@@ -77,6 +78,9 @@ func laguerre(c []float64, t float64) float64 {
 	}
 	return sum
 }
+
+// Kind returns "gaussian", "airy" or "table".
+func (b *Round) Kind() string { return b.kind }
 
 // IsGaussian reports whether the beam is exactly Gaussian.
 func (b *Round) IsGaussian() bool { return len(b.field) == 1 }

@@ -22,7 +22,7 @@ const (
 // has the given full width at half maximum, and the misfit as for Tabulated.
 func Airy(fwhm float64) (b *Round, misfit float64) {
 	const halfPower = 1.616339948310703 // (2 J_1(x)/x)^2 = 1/2
-	return fit(func(r float64) float64 {
+	return fit("airy", func(r float64) float64 {
 		x := 2 * halfPower * r / fwhm
 		if x == 0 {
 			return 1
@@ -46,7 +46,7 @@ func Tabulated(theta, power []float64, fwhm float64) (b *Round, misfit float64) 
 	var spline interp.NaturalCubic
 	_ = spline.Fit(append(x, theta...), append(y, field...)) // fails only on a singular system, which ascending x rules out
 	end := theta[len(theta)-1]
-	return fit(spline.Predict, fwhm, min(taperWidths*fwhm, end))
+	return fit("table", spline.Predict, fwhm, min(taperWidths*fwhm, end))
 }
 
 // signedRoot returns a field whose square is power. It changes sign at deep
@@ -72,7 +72,7 @@ func signedRoot(power []float64) []float64 {
 
 // fit returns the shortest series that meets fitGoal for the tapered field, or
 // the best of maxTerms terms.
-func fit(field func(float64) float64, fwhm, taper float64) (*Round, float64) {
+func fit(kind string, field func(float64) float64, fwhm, taper float64) (*Round, float64) {
 	const points = 240
 	sigma := fwhm / FWHMPerSigma
 	radii, target := make([]float64, points), mat.NewVecDense(points, nil)
@@ -92,7 +92,7 @@ func fit(field func(float64) float64, fwhm, taper float64) (*Round, float64) {
 		}
 	}
 	floats.Scale(1/floats.Sum(best), best)
-	b := fromSeries(bestScale, sigma, best)
+	b := fromSeries(kind, bestScale, sigma, best)
 	misfit := 0.0
 	for _, r := range radii {
 		if r <= taper {

@@ -29,10 +29,15 @@ func Redundancy(positions [][3]float64, tolerance, longest float64) []Group {
 	if tolerance == 0 {
 		tolerance = DefaultTolerance(positions)
 	}
+	groups := groupPairs(positions, tolerance, func(_ Pair, b [3]float64) bool { return norm(b) <= longest+2*tolerance })
+	return slices.DeleteFunc(groups, func(g Group) bool { return norm(g.Baseline) > longest })
+}
+
+func groupPairs(positions [][3]float64, tolerance float64, wanted func(p Pair, baseline [3]float64) bool) []Group {
 	index := baselineIndex{tolerance: tolerance, cells: map[[2]int64][]int32{}}
 	var groups []Group
 	eachPair(positions, func(p Pair, b [3]float64) {
-		if norm(b) > longest+2*tolerance {
+		if !wanted(p, b) {
 			return
 		}
 		g, flipped := index.place(b)
@@ -47,7 +52,6 @@ func Redundancy(positions [][3]float64, tolerance, longest float64) []Group {
 	for i := range groups {
 		groups[i].average(positions)
 	}
-	groups = slices.DeleteFunc(groups, func(g Group) bool { return norm(g.Baseline) > longest })
 	slices.SortStableFunc(groups, func(a, b Group) int { return cmp.Compare(norm(a.Baseline), norm(b.Baseline)) })
 	return groups
 }

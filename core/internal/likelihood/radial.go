@@ -48,12 +48,20 @@ func Radial(p *Problem) *Quadrature {
 		q.cover(p.Edges[b], p.Edges[b+1], b, reach)
 	}
 	q.cover(p.Edges[p.Bands()], min(p.Sky.LMax, int(2*math.Pi*longest+reach)+1), Outside, reach)
+	q.load(p.Sky)
+	return q
+}
+
+// load sets each node's Sky from the spectra.
+func (q *Quadrature) load(spectra *spectrum.Set) {
+	for i := range q.Nodes {
+		q.Nodes[i].Sky = [spectrum.Count]float64{}
+	}
 	q.integrate(func(node int, l, share float64) {
-		for k, d := range p.Sky.At(l) {
+		for k, d := range spectra.At(l) {
 			q.Nodes[node].Sky[k] += share * d
 		}
 	})
-	return q
 }
 
 // cover adds panels from lo to hi, each no wider than reach and, within a band,
