@@ -1,0 +1,163 @@
+package scatter
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/visibias/visibias/sdk/datafile"
+)
+
+// Column is a quantity that a plugin's table may give.
+type Column struct {
+	Name    string
+	Angle   bool // its header must state a unit; values are returned in radians
+	PerFeed bool // NAME_1 and NAME_2 add to it for one feed each
+	// Direction marks an angle that is not an error, and that table_scale leaves alone.
+	Direction bool
+}
+
+var (
+	nameColumns  = []string{"antenna", "name", "horn"}
+	feedSuffixes = [2]string{"_1", "_2"}
+
+	angleUnits = map[string]float64{
+		"rad": 1, "radian": 1, "radians": 1, "mrad": 1e-3, "urad": 1e-6,
+		"deg": Degree, "degree": Degree, "degrees": Degree, "°": Degree, "arcmin": Degree / 60, "arcsec": Degree / 3600,
+	}
+	pureUnits = map[string]float64{"": 1, "1": 1, "%": 1e-2, "ppm": 1e-6}
+)
+
+// Degree is one degree in radians.
+const Degree = math.Pi / 180
+
+// describe tells a user how to head a table.
+func describe(columns []Column) string {
+	var headers, perFeed []string
+	for _, column := range columns {
+		header := column.Name
+		if column.Angle {
+			header += " [deg]"
+		}
+		headers = append(headers, header)
+		if column.PerFeed {
+			perFeed = append(perFeed, column.Name)
+		}
+	}
+	return "Its columns are antenna and any of " + strings.Join(headers, ", ") +
+		". Append _1 or _2 to " + strings.Join(perFeed, ", ") + " for one feed alone."
+}
+
+// readTable fills a.measured. It refuses a column that it does not know, since
+// a misspelt one would otherwise pass for an instrument without errors.
+func (a *Array) readTable(columns []Column, index map[string]int) error {
+	table, err := datafile.ReadTable(a.tableFile)
+	if err != nil {
+		return err
+	}
+	key := slices.IndexFunc(nameColumns, table.Has)
+	if key < 0 {
+		return table.Errorf(-1, "no column is named antenna. %s", describe(columns))
+	}
+	antennas, err := a.tableAntennas(table, nameColumns[key], index)
+	if err != nil {
+		return err
+	}
+	a.measured = map[string][]float64{}
+	for _, header := range table.Columns() {
+		if header == nameColumns[key] || header == "comment" {
+			continue
+		}
+		k := slices.IndexFunc(columns, func(c Column) bool {
+			suffix, ok := strings.CutPrefix(header, c.Name)
+			return ok && (suffix == "" || c.PerFeed && slices.Contains(feedSuffixes[:], suffix))
+		})
+		if k < 0 {
+			return table.Errorf(-1, "the table has an unknown column %q. %s", header, describe(columns))
+		}
+		values, err := readColumn(table, header, columns[k].Angle)
+		if err != nil {
+			return err
+		}
+		if !columns[k].Direction {
+			floats.Scale(a.tableScale, values)
+		}
+		a.measured[header] = make([]float64, len(a.ids))
+		for row, j := range antennas {
+			a.measured[header][j] = values[row]
+		}
+	}
+	if len(a.measured) == 0 {
+		return table.Errorf(-1, "the table has no column of errors. %s", describe(columns))
+	}
+	return nil
+}
+
+// tableAntennas returns the antenna of each row.
+func (a *Array) tableAntennas(table *datafile.Table, column string, index map[string]int) ([]int, error) {
+	names, err := table.Text(column)
+	if err != nil {
+		return nil, err
+	}
+	antennas, seen := make([]int, len(names)), make([]bool, len(a.ids))
+	for row, name := range names {
+		j, ok := index[name]
+		if !ok {
+			return nil, table.Errorf(row, "the layout has no antenna %q; its names are %s", name, a.someNames())
+		}
+		if seen[j] {
+			return nil, table.Errorf(row, "antenna %q has a second row: keep one", name)
+		}
+		antennas[row], seen[j] = j, true
+	}
+	return antennas, nil
+}
+
+// readColumn returns a column as pure numbers or radians.
+func readColumn(table *datafile.Table, header string, angle bool) ([]float64, error) {
+	unit := strings.ToLower(table.Unit(header))
+	factor, ok := pureUnits[unit]
+	if angle {
+		if factor, ok = angleUnits[unit]; !ok {
+			return nil, table.Errorf(-1, "column %s is an angle: head it %q, or use arcmin, arcsec or rad", header, header+" [deg]")
+		}
+	} else if !ok {
+		return nil, table.Errorf(-1, "column %s is a pure number, plain or in %%, not in %q", header, table.Unit(header))
+	}
+	values, err := table.Floats(header)
+	floats.Scale(factor, values)
+	return values, err
+}
+
+// HasMeasured reports whether the table gives any error other than zero.
+func (a *Array) HasMeasured() bool { return a.tableScale != 0 && len(a.measured) > 0 }
+
+// Measured returns the table's values of a column for the feed 0 or 1 of each
+// antenna, times table_scale. They are zero for an antenna that has no row or
+// is not among those named.
+func (a *Array) Measured(column string, feed int) []float64 {
+	return Errors{array: a, chosen: a.eligible}.Measured(column, feed)
+}
+
+// Measured is like [Array.Measured], for the antennas of this draw.
+func (e Errors) Measured(column string, feed int) []float64 {
+	values := make([]float64, len(e.chosen))
+	for _, header := range []string{column, column + feedSuffixes[feed]} {
+		for j, value := range e.array.measured[header] {
+			if e.chosen[j] {
+				values[j] += value
+			}
+		}
+	}
+	return values
+}
+
+// AddMeasured adds the table's column re, and i times its column im, to values.
+func (e Errors) AddMeasured(values []complex128, re, im string, feed int) {
+	imaginary := e.Measured(im, feed)
+	for j, x := range e.Measured(re, feed) {
+		values[j] += complex(x, imaginary[j])
+	}
+}
