@@ -1,0 +1,122 @@
+package results
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"io"
+	"io/fs"
+	"math"
+	"os"
+	"regexp"
+	"strconv"
+
+	"github.com/visibias/visibias/internal/fault"
+)
+
+// Number is a float64 that is null in JSON, and NaN here, where it is not known.
+type Number float64
+
+// Unknown is the Number that is written as null.
+var Unknown = Number(math.NaN())
+
+// Known reports whether n is finite.
+func (n Number) Known() bool { return !math.IsNaN(float64(n)) && !math.IsInf(float64(n), 0) }
+
+// MarshalJSON writes the shortest text that reads back to the same bits.
+func (n Number) MarshalJSON() ([]byte, error) {
+	if !n.Known() {
+		return []byte("null"), nil
+	}
+	return json.Marshal(float64(n))
+}
+
+// UnmarshalJSON reads a number or null.
+func (n *Number) UnmarshalJSON(data []byte) error {
+	if string(data) == "null" {
+		*n = Unknown
+		return nil
+	}
+	return json.Unmarshal(data, (*float64)(n))
+}
+
+// Values is a list of numbers, each written as a Number is.
+type Values []float64
+
+// MarshalJSON writes an array.
+func (v Values) MarshalJSON() ([]byte, error) {
+	numbers := make([]Number, len(v))
+	for i, x := range v {
+		numbers[i] = Number(x)
+	}
+	return json.Marshal(numbers)
+}
+
+// UnmarshalJSON reads an array of numbers and nulls.
+func (v *Values) UnmarshalJSON(data []byte) error {
+	var numbers []Number
+	err := json.Unmarshal(data, &numbers)
+	*v = make(Values, len(numbers))
+	for i, n := range numbers {
+		(*v)[i] = float64(n)
+	}
+	return err
+}
+
+// Rounded returns values to some significant digits, which keeps long tables short.
+func Rounded(values []float64, digits int) Values {
+	rounded := make(Values, len(values))
+	for i, x := range values {
+		rounded[i], _ = strconv.ParseFloat(strconv.FormatFloat(x, 'e', digits-1, 64), 64) // its own output always parses
+	}
+	return rounded
+}
+
+// bareNumber matches a line of indented JSON that is only an element of an array of numbers.
+var bareNumber = regexp.MustCompile(`^(null|-?[0-9][^"]*)$`)
+
+// Write writes a document as indented JSON, with each array of numbers on one line.
+func Write(w io.Writer, document any) error {
+	indented, err := json.MarshalIndent(document, "", "  ")
+	if err != nil {
+		return err
+	}
+	out, joining := make([]byte, 0, len(indented)/2), false
+	for line := range bytes.SplitSeq(indented, []byte("\n")) {
+		trimmed := bytes.TrimLeft(line, " ")
+		switch number := bareNumber.Match(trimmed); {
+		case number && joining:
+			out = append(append(out, ' '), trimmed...)
+		case number || joining && trimmed[0] == ']':
+			out, joining = append(out, trimmed...), number
+		case len(out) == 0:
+			out = append(out, line...)
+		default:
+			out, joining = append(append(out, '\n'), line...), false
+		}
+	}
+	_, err = w.Write(append(out, '\n'))
+	return err
+}
+
+// Read reads a document of this or an earlier format. It returns nil if there is no such file.
+func Read[T Results | Budget | Reproduction | Details](path string) (*T, error) {
+	data, err := os.ReadFile(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, nil
+	} else if err != nil {
+		return nil, err
+	}
+	var head struct{ Format int }
+	document := new(T)
+	if err := json.Unmarshal(data, &head); err == nil && head.Format > Format {
+		return nil, fault.At(path, 0, "has format %d, and this visibias reads up to %d; install a newer one", head.Format, Format)
+	}
+	if err := json.Unmarshal(data, document); err != nil {
+		return nil, fault.At(path, 0, "is damaged (%v); run the command that wrote it again", err)
+	}
+	if head.Format < 1 {
+		return nil, fault.At(path, 0, "has no format number, so visibias did not write it")
+	}
+	return document, nil
+}
