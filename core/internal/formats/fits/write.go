@@ -155,7 +155,7 @@ func encodeField(values any, rows int) (form string, cells []byte) {
 	var bitpix int
 	switch v := values.(type) {
 	case []string:
-		width := 8
+		width := 1
 		for _, text := range v {
 			width = max(width, len(text))
 		}
