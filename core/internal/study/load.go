@@ -156,15 +156,16 @@ func (s *source) load() (*Study, error) {
 var tomlStart = regexp.MustCompile(`\A(\s*#.*\n)*\s*(\[+[\w. ]+\]|[\w."]+\s*=)`)
 
 func (s *source) read() (*node, error) {
-	read := readYAML
+	// Text pasted from a page has no-break spaces where the formats need plain ones.
+	read, text := readYAML, strings.ReplaceAll(s.text, "\u00a0", " ")
 	switch extension := strings.ToLower(filepath.Ext(s.name)); {
 	case extension == ".yaml" || extension == ".yml":
 	case extension == ".json" || json.Valid([]byte(s.text)):
-		read = readJSON
-	case extension == ".toml" || tomlStart.MatchString(s.text):
+		read, text = readJSON, s.text
+	case extension == ".toml" || tomlStart.MatchString(text):
 		read = readTOML
 	}
-	root, err := read(s.name, s.text)
+	root, err := read(s.name, text)
 	switch {
 	case err != nil:
 		return nil, err

@@ -192,6 +192,7 @@ count = 2.0
 		"quoted.yaml":  strings.Replace(cleanYAML, "8", `"8"`, 1),
 		"decimal.yaml": strings.Replace(cleanYAML, "8", "008", 1),
 		"micro.yaml":   strings.Replace(cleanYAML, "uK", "\u03bcK", 1),
+		"pasted.yaml":  strings.ReplaceAll(cleanYAML, " ", "\u00a0"),
 		"marks.yaml":   "---\n" + cleanYAML + "---\n",
 		"merge.yaml":   strings.Replace(cleanYAML, "count: 2", "<<: {count: 2, rms: 9 deg}", 1),
 	}
