@@ -73,11 +73,49 @@ func (m *Matrix) Resize(r, c int) {
 	*m = View(r, c, m.Data)
 }
 
+// check panics unless m has the given shape and its elements lie within Data.
+// The assembly relies on it.
+func (m *Matrix) check(rows, cols int) {
+	if m.Rows != rows || m.Cols != cols {
+		panic("linalg: shapes do not agree")
+	}
+	if rows > 0 && cols > 0 && (m.Stride < 0 || (rows-1)*m.Stride+cols > len(m.Data)) {
+		panic("linalg: matrix is larger than its data")
+	}
+}
+
 // Transpose sets dst to the transpose of src.
 func Transpose(dst, src Matrix) {
-	for i := range src.Rows {
-		for j, v := range src.Row(i) {
-			dst.Set(j, i, v)
+	src.check(src.Rows, src.Cols)
+	dst.check(src.Cols, src.Rows)
+	// Blocks keep both the lines read and the lines written in cache.
+	const block = 32
+	for i := 0; i < src.Rows; i += block {
+		for j := 0; j < src.Cols; j += block {
+			transposeBlock(min(block, src.Rows-i), min(block, src.Cols-j), 1,
+				dst.Data[j*dst.Stride+i:], dst.Stride, src.Data[i*src.Stride+j:], src.Stride)
 		}
 	}
+}
+
+// scale multiplies x by beta. With beta = 0 it clears NaNs too.
+func scale(x []float64, beta float64) {
+	if beta == 0 {
+		clear(x)
+		return
+	}
+	for i := range x {
+		x[i] *= beta
+	}
+}
+
+// aligned returns n float64s that start on a cache line, with undefined
+// contents. They lie in *store, which grows if it must.
+func aligned(store *[]float64, n int) []float64 {
+	// Go aligns any allocation of this size or more to a page.
+	const pageAligned = 8192
+	if len(*store) < n {
+		*store = make([]float64, max(n, pageAligned))
+	}
+	return (*store)[:n]
 }
