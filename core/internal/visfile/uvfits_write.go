@@ -20,14 +20,16 @@ type uvfitsSink struct {
 	jansky      float64 // in one uK sr
 }
 
-// newUVFITSSink places the field so that it transits at the epoch J2000, where
-// there is no precession and the hour angles need no correction.
+// newUVFITSSink dates the observation so that the field transits within half a
+// day of the epoch J2000, where precession changes no hour angle.
 func newUVFITSSink(w io.Writer, o *Observation) *uvfitsSink {
-	s := &uvfitsSink{observation: o, dates: julianDates(o.Times), jansky: 1 / perJansky(o.Frequency)}
+	ra := rightAscension(o.Declination)
+	transit := j2000 + math.Remainder(ra-siderealAngle(j2000)-o.Longitude, 2*math.Pi)/siderealRate
+	s := &uvfitsSink{observation: o, dates: julianDates(o.Times, transit), jansky: 1 / perJansky(o.Frequency)}
 	h := &uvfits.Header{
 		Rows: len(o.Pairs) * len(o.Times), Products: linearProducts, Frequencies: []float64{o.Frequency},
 		Unit: "Jy", Convention: "avg", Epoch: 2000,
-		RA: math.Mod(siderealAngle(j2000)+o.Longitude+2*math.Pi, 2*math.Pi), Dec: o.Declination,
+		RA: ra, Dec: o.Declination,
 		Centre: site{o.Latitude, o.Longitude}.position(), Origin: "visibias " + o.Version,
 		History: append([]string{"Simulated by visibias " + o.Version + " from this study:"}, strings.Split(strings.TrimRight(o.Study, "\n"), "\n")...),
 	}
@@ -49,14 +51,25 @@ func newUVFITSSink(w io.Writer, o *Observation) *uvfitsSink {
 	return s
 }
 
-// julianDates returns a date for each hour angle, with transit at J2000. The
+// rightAscension chooses the field's, which a study leaves free. At a celestial
+// pole pyuvdata ignores it, and takes the v axis from the direction in which
+// nutation and aberration displace the pole. These values are that direction at
+// J2000, so that its u and v agree with ours there too, to within 2 deg.
+func rightAscension(declination float64) float64 {
+	if declination > 0 {
+		return 171 * degree
+	}
+	return 19.5 * degree
+}
+
+// julianDates returns a date for each hour angle, given that of transit. The
 // seconds from the start only choose the sidereal day.
-func julianDates(times []instrument.Time) []float64 {
+func julianDates(times []instrument.Time, transit float64) []float64 {
 	dates := make([]float64, len(times))
 	for i, t := range times {
 		elapsed := (t.Seconds - times[0].Seconds) / secondsPerDay * siderealRate
 		turns := math.Round((elapsed - (t.HourAngle - times[0].HourAngle)) / (2 * math.Pi))
-		dates[i] = j2000 + (t.HourAngle+2*math.Pi*turns)/siderealRate
+		dates[i] = transit + (t.HourAngle+2*math.Pi*turns)/siderealRate
 	}
 	return dates
 }

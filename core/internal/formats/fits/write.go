@@ -160,7 +160,7 @@ func encodeField(values any, rows int) (form string, cells []byte) {
 			width = max(width, len(text))
 		}
 		for _, text := range v {
-			cells = fmt.Appendf(cells, "%-*s", width, printable([]byte(text)))
+			cells = append(cells, printable([]byte(text))+strings.Repeat("\x00", width-len(text))...)
 		}
 		return strconv.Itoa(width) + "A", cells
 	case []int32:

@@ -34,4 +34,6 @@ text = fits.TableHDU.from_columns(
     name="TEXT",
 )
 
-fits.HDUList([primary, scaled, binary, text]).writeto(Path(__file__).with_name("astropy.fits"), overwrite=True)
+fits.HDUList([primary, scaled, binary, text]).writeto(
+    Path(__file__).with_name("astropy.fits"), overwrite=True
+)

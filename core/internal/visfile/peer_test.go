@@ -1,0 +1,79 @@
+package visfile
+
+import (
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"testing"
+
+	"github.com/visibias/visibias/core/internal/instrument"
+)
+
+// runPeer runs a script in testdata, which fails if it finds anything amiss.
+func runPeer(t *testing.T, script string, args ...string) {
+	t.Helper()
+	python := os.Getenv("VISIBIAS_PEER_PYTHON")
+	if python == "" {
+		t.Skip("VISIBIAS_PEER_PYTHON is not set")
+	}
+	command := exec.CommandContext(t.Context(), python, append([]string{"-B", filepath.Join("testdata", script)}, args...)...)
+	out, err := command.CombinedOutput()
+	const cannotRun = 77
+	if command.ProcessState.ExitCode() == cannotRun {
+		t.Skipf("%s: %s", script, out)
+	}
+	if err != nil {
+		t.Fatalf("%s: %v\n%s", script, err, out)
+	}
+}
+
+func TestPyuvdataAndNumPyReadOurFiles(t *testing.T) {
+	t.Parallel()
+	large := polarScene(20, 2, true)
+	large.Pairs = []instrument.Pair{{J: 0, K: 255}, {J: 255, K: 256}, {J: 398, K: 399}}
+	large.Times[1].Seconds, large.Times[1].HourAngle = 1, large.Times[0].HourAngle+siderealRate/86400
+	large.Times[1].Rotation = -large.Times[1].HourAngle
+	north := polarScene(3, 3, false)
+	north.Latitude, north.Declination = 90*degree, 90*degree
+	for i, at := range north.Times {
+		north.Times[i].Rotation = at.HourAngle
+	}
+	var paths []string
+	for _, s := range []*scene{large, north, groundScene(false), groundScene(true)} {
+		flag := func(slice []Visibility) { slice[1].Weight = 0 }
+		paths = append(paths, s.write(t, "vis.uvfits", flag), s.write(t, "vis.npz", flag))
+	}
+	runPeer(t, "read_ours.py", paths...)
+}
+
+func TestFilesThatPyuvdataAndNumPyWrote(t *testing.T) {
+	t.Parallel()
+	folder := t.TempDir()
+	runPeer(t, "write_theirs.py", folder)
+	for _, c := range []struct {
+		name      string
+		options   Options
+		tolerance float64
+		weight    float64
+	}{
+		// Nutation and aberration turn Q and U by about 1e-4.
+		{"linear_altaz_sum.uvfits", Options{Channel: 3}, 1e-4, sceneWeight},
+		{"circular_altaz_single.uvfits", Options{Channel: 3}, 1e-4, sceneWeight},
+		{"linear_nasmyth.uvfits", Options{Channel: 3}, 1e-4, sceneWeight},
+		{"linear_fixed.uvfits", Options{Channel: 3}, 1e-4, sceneWeight},
+		{"linear_unknown.uvfits", Options{Channel: 3, PolarizationFrame: "feeds"}, 1e-4, sceneWeight},
+		{"linear_equatorial_kelvin.uvfits", Options{Channel: 3}, 1e-9, sceneWeight},
+		{"stokes.uvfits", Options{Channel: 3}, 1e-9, sceneWeight},
+		{"minimal.npz", Options{}, 1e-14, 1},
+		{"compact.npz", Options{}, 1e-5, sceneWeight},
+	} {
+		r := open(t, filepath.Join(folder, c.name), c.options)
+		rows, dropped := allRows(t, r)
+		if dropped != (Dropped{Autocorrelations: 20, Flagged: 1}) || len(rows) != 29 || sourceError(rows) > c.tolerance {
+			t.Errorf("%s: %d rows, dropped %+v, off by %g", c.name, len(rows), dropped, sourceError(rows))
+		} else if math.Abs(rows[0].Weight/c.weight-1) > 1e-6 {
+			t.Errorf("%s: the weight is %g, want %g", c.name, rows[0].Weight, c.weight)
+		}
+	}
+}
