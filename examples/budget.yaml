@@ -1,0 +1,22 @@
+# The error budget of the default instrument. The amplitudes are near the
+# tolerances of Karakci et al. (2013), and are where the search starts.
+#
+#   visibias run examples/budget.yaml --out together
+#   visibias tolerance examples/budget.yaml --out budget
+version: 1
+sky:
+  lmax: 384
+criterion: {limit: 0.1, spectra: [BB, TB, EB]}
+systematics:
+  - plugin: pointing
+    params: {rms: 0.707 deg}
+  - plugin: gain
+    params: {rms: 0.1}
+  - plugin: crosstalk
+    params: {rms: 5.0e-4}
+  - plugin: beamshape
+    params: {rms: 0.7 deg}
+  - plugin: beamshape
+    name: cross-polarization
+    vary: cross_polar_rms
+    params: {cross_polar_rms: 5.0e-4}
