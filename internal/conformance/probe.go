@@ -1,0 +1,170 @@
+package conformance
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/visibias/visibias/internal/wire"
+	"github.com/visibias/visibias/sdk"
+)
+
+// probe asks a configured plugin for all that it does in a draw.
+type probe struct {
+	target Target
+	setup  *sdk.Setup
+	needs  *sdk.ConfigureResponse
+}
+
+// effect is what a stage does, as numbers in an order that depends neither on
+// the encoding nor on the blocks.
+type effect struct {
+	stage   sdk.Stages
+	kind    string    // what must be the same in every call of a draw
+	values  []float64 // time after time
+	neutral []float64 // the values of a plugin that changes nothing
+}
+
+// draw returns the effect of each stage in use. It asks for blocks of the given
+// number of time samples, the last block first.
+func (p *probe) draw(ctx context.Context, draw sdk.Draw, block int) ([]effect, error) {
+	var effects []effect
+	for i, ask := range []func(context.Context, sdk.Draw, sdk.Span) (effect, error){p.pattern, p.pointing, p.jones, p.visibility} {
+		whole := effect{stage: 1 << i}
+		if !p.needs.Stages.Has(whole.stage) {
+			continue
+		}
+		times := len(p.setup.Times)
+		for first := (times - 1) / block * block; first >= 0; first -= block {
+			part, err := ask(ctx, draw, sdk.Span{First: first, Count: min(block, times-first)})
+			if err == nil {
+				err = whole.prepend(part)
+			}
+			if err != nil {
+				return nil, err
+			}
+		}
+		effects = append(effects, whole)
+	}
+	return effects, nil
+}
+
+func (e *effect) prepend(part effect) error {
+	if e.values != nil && e.kind != part.kind {
+		return fmt.Errorf("the %s stage answered %s in one call and %s in another of the same draw", e.stage, e.kind, part.kind)
+	}
+	e.kind, e.values, e.neutral = part.kind, slices.Concat(part.values, e.values), slices.Concat(part.neutral, e.neutral)
+	return nil
+}
+
+func kindOf(varying bool) string {
+	if varying {
+		return "varying"
+	}
+	return "constant"
+}
+
+// pattern asks for each time twice: from the nominal pattern, and from one that
+// an earlier plugin might have made, full, complex and encoded in a basis.
+func (p *probe) pattern(ctx context.Context, draw sdk.Draw, times sdk.Span) (effect, error) {
+	grid := Grid(p.setup, p.needs)
+	nominal := p.setup.Beam.Planes(grid)
+	changed := sdk.NewPattern(nominal, sdk.SamplePlanes(grid, func(x, y float64) sdk.Matrix {
+		g := complex(p.setup.Beam.At(math.Hypot(x, y))/p.setup.Beam.Sigma, 0)
+		return sdk.Matrix{{g * complex(x, 0), g * complex(0, y)}, {g * complex(x, y), g * complex(y, 0)}}
+	}))
+	for j := range p.setup.Antennas {
+		changed.Coefficients = append(changed.Coefficients, 1, complex(0.01*float64(j+1), 0.02))
+	}
+	sample := func(pattern *sdk.Pattern) []float64 {
+		var values []sdk.Matrix
+		for j := range p.setup.Antennas {
+			planes := pattern.Antenna(j)
+			// A stride that shares no factor with the size visits every row and column.
+			for i := 0; i < grid.Points(); i += 1 << (grid.Size / 48) {
+				values = append(values, planes.At(i))
+			}
+		}
+		return wire.Floats(values)
+	}
+	whole := effect{stage: sdk.StagePattern}
+	for t := times.First + times.Count - 1; t >= times.First; t-- {
+		for _, in := range []*sdk.Pattern{changed, sdk.NewPattern(nominal)} {
+			r, err := p.target.Pattern(ctx, &sdk.PatternRequest{Draw: draw, Time: t, Grid: grid, Pattern: in, Nominal: in != changed})
+			if err == nil {
+				err = whole.prepend(effect{kind: kindOf(r.Varying), values: sample(r.Pattern), neutral: sample(in)})
+			}
+			if err != nil {
+				return effect{}, err
+			}
+		}
+	}
+	return whole, nil
+}
+
+// overTime returns an answer for each time of a span, repeating a constant one.
+func overTime[T any](items []T, varying bool, times sdk.Span) []float64 {
+	if !varying {
+		items = slices.Repeat(items, times.Count)
+	}
+	return wire.Floats(items)
+}
+
+func (p *probe) pointing(ctx context.Context, draw sdk.Draw, times sdk.Span) (effect, error) {
+	r, err := p.target.Pointing(ctx, &sdk.PointingRequest{Draw: draw, Times: times})
+	if err != nil {
+		return effect{}, err
+	}
+	frame := " on the sky"
+	if r.Frame == sdk.InstrumentFrame {
+		frame = " on the instrument"
+	}
+	values := overTime(r.Offsets, r.Varying, times)
+	return effect{kind: kindOf(r.Varying) + frame, values: values, neutral: make([]float64, len(values))}, nil
+}
+
+func (p *probe) jones(ctx context.Context, draw sdk.Draw, times sdk.Span) (effect, error) {
+	r, err := p.target.Jones(ctx, &sdk.JonesRequest{Draw: draw, Times: times})
+	if err != nil {
+		return effect{}, err
+	}
+	identities := slices.Repeat([]sdk.Matrix{sdk.Identity()}, len(p.setup.Antennas))
+	return effect{kind: kindOf(r.Varying), values: overTime(r.Matrices, r.Varying, times), neutral: overTime(identities, false, times)}, nil
+}
+
+// visibility sends random values that depend only on the time sample, with one
+// pair flagged and one at half weight at odd times.
+func (p *probe) visibility(ctx context.Context, draw sdk.Draw, times sdk.Span) (effect, error) {
+	in := &sdk.VisibilityRequest{Draw: draw, Times: times, Pairs: Pairs(p.setup, p.needs)}
+	for t := times.First; t < times.First+times.Count; t++ {
+		random := sdk.Draw{}.Rand(strconv.Itoa(t))
+		for i, pair := range in.Pairs {
+			var v sdk.Matrix
+			for e := range 4 {
+				v[e/2][e%2] = complex(random.NormFloat64(), random.NormFloat64())
+			}
+			if pair.J == pair.K {
+				v = v.Mul(v.H())
+			}
+			weight := 1.0
+			if t%2 == 1 {
+				weight = min(1, float64(i)/2)
+			}
+			in.Values, in.Weights = append(in.Values, v), append(in.Weights, weight)
+		}
+	}
+	flatten := func(values []sdk.Matrix, weights []float64) (flat []float64) {
+		for i, weight := range weights {
+			flat = append(append(flat, wire.Floats(values[i:i+1])...), weight)
+		}
+		return flat
+	}
+	neutral := flatten(in.Values, in.Weights)
+	r, err := p.target.Visibility(ctx, in)
+	if err != nil {
+		return effect{}, err
+	}
+	return effect{values: flatten(r.Values, r.Weights), neutral: neutral}, nil
+}

@@ -1,0 +1,115 @@
+package sdk
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"google.golang.org/grpc/mem"
+
+	"github.com/visibias/visibias/internal/wire"
+	pluginv1 "github.com/visibias/visibias/sdk/proto/visibias/plugin/v1"
+)
+
+// callStage calls a method of the stage S on the configured plugin.
+func callStage[S, R any](s *service, call func(S, *Setup) (*R, error)) (*R, error) {
+	current := s.current.Load()
+	if current == nil {
+		return nil, errors.New("the plugin is not configured")
+	}
+	stage, ok := current.plugin.(S)
+	if !ok {
+		return nil, errors.New("the plugin does not serve this stage")
+	}
+	response, err := call(stage, current.setup)
+	if err == nil && response == nil {
+		err = errors.New("the stage returned neither a response nor an error")
+	}
+	return response, err
+}
+
+func readDraw(in *pluginv1.Draw) Draw { return Draw{Number: int(in.GetNumber()), Seed: in.GetSeed()} }
+
+func readSpan(in *pluginv1.Span) Span {
+	return Span{First: int(in.GetFirst()), Count: int(in.GetCount())}
+}
+
+func (s *service) Pattern(ctx context.Context, in *pluginv1.PatternRequest) (*pluginv1.PatternResponse, error) {
+	grid := Grid{Size: int(in.GetGrid().GetSize()), Spacing: in.GetGrid().GetSpacing()}
+	r, err := callStage(s, func(stage PatternStage, setup *Setup) (*PatternResponse, error) {
+		request := &PatternRequest{Setup: setup, Draw: readDraw(in.GetDraw()), Time: int(in.GetTime()), Grid: grid, Nominal: in.GetPattern() == nil}
+		if request.Nominal {
+			request.Pattern = NewPattern(setup.Beam.Planes(grid))
+		} else {
+			p := &Pattern{Grid: grid, Form: Form(in.GetPattern().GetForm())}
+			if err := wire.ReadPattern(in.GetPattern(), &p.Real, &p.Imag, &p.Coefficients); err != nil {
+				return nil, err
+			}
+			request.Pattern = p
+		}
+		return stage.Pattern(ctx, request)
+	})
+	if err != nil {
+		return nil, err
+	}
+	out := &pluginv1.PatternResponse{Varying: r.Varying}
+	if p := r.Pattern; p != nil {
+		if p.Grid != grid {
+			return nil, fmt.Errorf("the pattern is on the grid %+v, not on the request's %+v", p.Grid, grid)
+		}
+		out.Pattern = wire.PackPattern(int(p.Form), p.Real, p.Imag, p.Coefficients)
+	}
+	return out, nil
+}
+
+func (s *service) Pointing(ctx context.Context, in *pluginv1.PointingRequest) (*pluginv1.PointingResponse, error) {
+	r, err := callStage(s, func(stage PointingStage, setup *Setup) (*PointingResponse, error) {
+		return stage.Pointing(ctx, &PointingRequest{Setup: setup, Draw: readDraw(in.GetDraw()), Times: readSpan(in.GetTimes())})
+	})
+	if err != nil {
+		return nil, err
+	}
+	return &pluginv1.PointingResponse{Varying: r.Varying, Frame: pluginv1.Frame(r.Frame), Offsets: wire.Bytes(r.Offsets)}, nil
+}
+
+func (s *service) Jones(ctx context.Context, in *pluginv1.JonesRequest) (*pluginv1.JonesResponse, error) {
+	r, err := callStage(s, func(stage JonesStage, setup *Setup) (*JonesResponse, error) {
+		return stage.Jones(ctx, &JonesRequest{Setup: setup, Draw: readDraw(in.GetDraw()), Times: readSpan(in.GetTimes())})
+	})
+	if err != nil {
+		return nil, err
+	}
+	return &pluginv1.JonesResponse{Varying: r.Varying, Matrices: wire.Bytes(r.Matrices)}, nil
+}
+
+// visibility copies a block's values once, into a pooled array. If the plugin
+// works in place, that array is also what is sent back.
+func (s *service) visibility(ctx context.Context, block *wire.Block) (*wire.Block, error) {
+	in, buffer := new(pluginv1.VisibilityRequest), new([]byte)
+	if err := block.Decode(in, func(size int) []byte { buffer = s.blocks.Get(size); return *buffer }); err != nil {
+		return nil, err
+	}
+	indices, errPairs := wire.Array[[2]uint32](in.GetPairs())
+	weights, errWeights := wire.Array[float64](in.GetWeights())
+	if err := errors.Join(errPairs, errWeights); err != nil {
+		return nil, err
+	}
+	pairs := make([]Pair, len(indices))
+	for i, jk := range indices {
+		pairs[i] = Pair{J: int(jk[0]), K: int(jk[1])}
+	}
+	values := s.blocks.Items(buffer)
+	r, err := callStage(s, func(stage VisibilityStage, setup *Setup) (*VisibilityResponse, error) {
+		return stage.Visibility(ctx, &VisibilityRequest{
+			Setup: setup, Draw: readDraw(in.GetDraw()), Times: readSpan(in.GetTimes()), Pairs: pairs, Values: values, Weights: weights,
+		})
+	})
+	if err != nil {
+		return nil, err
+	}
+	var reply mem.Buffer = mem.SliceBuffer(wire.Bytes(r.Values))
+	if len(values) > 0 && len(r.Values) == len(values) && &r.Values[0] == &values[0] {
+		reply = mem.NewBuffer(buffer, &s.blocks)
+	}
+	return wire.NewBlock(&pluginv1.VisibilityResponse{Weights: wire.Bytes(r.Weights)}, reply)
+}
