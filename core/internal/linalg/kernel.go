@@ -44,8 +44,8 @@ func stripCols() int {
 	return 8
 }
 
-// blockCols returns how many columns of B are packed at once, to fill half of
-// the second-level cache of the processors that have the kernel.
+// blockCols returns how many packed columns of B fill half of the
+// second-level cache of the processors that have the kernel.
 func blockCols() int {
 	if active == avx512 {
 		return 256

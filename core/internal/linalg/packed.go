@@ -2,13 +2,14 @@ package linalg
 
 import "sync"
 
-// The blocking of a large product. A block of B, packed in strips, stays in the
-// second-level cache while every row of A passes it. Each six rows of A stay in
-// the first-level cache while they meet every strip.
+// The blocking of a large product. Packed strips of B stay in the third-level
+// cache while all of A passes. A block of A and blockCols of those columns share
+// the second level, and six rows of A stay in the first while they meet each strip.
 const (
 	blockDepth = 256            // terms of the sum in one pass over C
-	blockRows  = 16 * tileRows  // rows of a transposed A that are packed at once
-	packedRow  = blockDepth + 8 // their stride, chosen to spread them over the cache
+	blockRows  = 16 * tileRows  // rows in a block of A, which is packed only if it is transposed
+	packedRow  = blockDepth + 8 // their stride then, chosen to spread them over the cache
+	packedCols = 1024           // columns of B that are packed at once
 )
 
 // scratch is memory that one goroutine borrows for the length of a call.
@@ -22,8 +23,8 @@ func (p *product) packed(i0, i1, j0, j1 int) {
 	s := scratchPool.Get().(*scratch)
 	defer scratchPool.Put(s)
 	step := evenStep(p.k, blockDepth)
-	for left := j0; left < j1; left += blockCols() {
-		right := min(left+blockCols(), j1)
+	for left := j0; left < j1; left += packedCols {
+		right := min(left+packedCols, j1)
 		top, bottom := i0, i1
 		switch p.part {
 		case lower:
@@ -43,7 +44,9 @@ func (p *product) packed(i0, i1, j0, j1 int) {
 					transposeBlock(depth, rows, 1, dst, packedRow, a, p.aCol)
 					a, aRow = dst, packedRow
 				}
-				p.sweep(i, i+rows, left, right, depth, beta, a, aRow, b)
+				for j := left; j < right; j += blockCols() {
+					p.sweep(i, i+rows, j, min(j+blockCols(), right), depth, beta, a, aRow, b[(j-left)*depth:])
+				}
 			}
 			beta = 1
 		}

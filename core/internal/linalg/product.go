@@ -104,18 +104,24 @@ func (p *product) set(transA, transB bool, c *Matrix, alpha float64, a, b *Matri
 	p.a, p.b, p.c, p.cRow = a.Data, b.Data, c.Data, c.Stride
 }
 
+// serial computes all of C. The smallest products, which are never shared, are
+// one call of the kernel.
 func (p *product) serial() {
-	if p.m > 0 && p.n > 0 {
+	switch {
+	case p.m == 0 || p.n == 0:
+	case p.n <= stripCols() && p.bCol == 1 && p.part == whole && p.k > 0 && max(p.m, p.k) <= directBlock && p.alpha != 0:
+		strip(p.m, p.n, p.k, p.alpha, p.beta, p.a, p.aRow, p.aCol, p.b, p.bRow, p.c, p.cRow)
+	default:
 		p.block(0, p.m, 0, p.n)
 	}
 }
 
-// share cuts C into several blocks for each worker. Blocks are as tall as they
-// can be, because each packs its own columns of B.
+// share cuts C into several blocks for each worker. Each block packs its own
+// operands, so blocks are kept large both ways.
 func (p product) share(workers int) {
-	width := blockCols()
+	width := min(blockCols()*ceilDiv(p.n, 2*workers*blockCols()), packedCols)
 	across := ceilDiv(p.n, width)
-	down := min(ceilDiv(4*workers, across), ceilDiv(p.m, 16*tileRows))
+	down := min(ceilDiv(4*workers, across), ceilDiv(p.m, blockRows))
 	height := tileRows * ceilDiv(p.m, down*tileRows)
 	parallel.For(workers, across*down, func(_, task int) {
 		i, j := task%down*height, task/down*width
@@ -151,6 +157,9 @@ const (
 	directSize = 200 * 200
 )
 
+// directBlock bounds the rows of C and the terms of the sum in one call of the kernel.
+const directBlock = 32 * tileRows
+
 // byDots takes each element as one dot product, for a thin C whose operands
 // both run along k.
 func (p *product) byDots(i0, i1, j0, j1 int) {
@@ -165,10 +174,9 @@ func (p *product) byDots(i0, i1, j0, j1 int) {
 
 // direct runs the kernel on the operands where they lie.
 func (p *product) direct(i0, i1, j0, j1 int) {
-	const height = 32 * tileRows
 	depth, width := evenStep(p.k, p.directDepth()), stripCols()
-	for i := i0; i < i1; i += height {
-		rows, beta := min(height, i1-i), p.beta
+	for i := i0; i < i1; i += directBlock {
+		rows, beta := min(directBlock, i1-i), p.beta
 		for l := 0; l < p.k; l += depth {
 			a, b, c := p.a[i*p.aRow+l*p.aCol:], p.b[l*p.bRow:], p.c[i*p.cRow:]
 			for j := j0; j < j1; {
@@ -184,14 +192,13 @@ func (p *product) direct(i0, i1, j0, j1 int) {
 	}
 }
 
-var tuneDepth, tuneDepth2 = 192, 32
-
-// directDepth returns how many terms of the sum direct takes in one pass.
+// directDepth returns how many terms of the sum direct takes in one pass. An
+// operand that comes from memory is best read along few rows at a time.
 func (p *product) directDepth() int {
 	if p.k*p.n > 1<<18 || p.aCol > 512 {
-		return tuneDepth2
+		return 32
 	}
-	return tuneDepth
+	return directBlock
 }
 
 // evenStep returns the step that cuts n into the fewest nearly equal pieces of at most limit.
