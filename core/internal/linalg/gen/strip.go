@@ -122,25 +122,18 @@ func (s *stripWriter) loadMask(n reg.Register, masks Mem) {
 	}
 }
 
-func (s *stripWriter) load(src Mem, dst reg.Register, partial bool) {
+// move loads or stores a register, or if partial only its lanes within the
+// strip. A partial load zeroes the others.
+func (s *stripWriter) move(src, dst Op, partial bool) {
 	switch {
 	case !partial:
 		VMOVUPD(src, dst)
-	case s.isa == avx512:
-		VMOVUPD_Z(src, s.mask, dst)
-	default:
+	case s.isa == avx2:
 		VMASKMOVPD(src, s.mask, dst)
-	}
-}
-
-func (s *stripWriter) save(src reg.Register, dst Mem, partial bool) {
-	switch {
-	case !partial:
-		VMOVUPD(src, dst)
-	case s.isa == avx512:
+	case IsMem(dst):
 		VMOVUPD(src, s.mask, dst)
 	default:
-		VMASKMOVPD(src, s.mask, dst)
+		VMOVUPD_Z(src, s.mask, dst)
 	}
 }
 
@@ -162,7 +155,7 @@ func (s *stripWriter) sum(w width, rows int) {
 	loop := w.tileLabel(rows) + "sum"
 	Label(loop)
 	for j, lanes := range w.lanes {
-		s.load(at(b, 8*s.lanes*j), w.spare(j, lanes), w.partial(j))
+		s.move(at(b, 8*s.lanes*j), w.spare(j, lanes), w.partial(j))
 	}
 	for i := range rows {
 		element := at(thirds[i/3], 0)
@@ -210,14 +203,14 @@ func (s *stripWriter) store(w width, rows int) {
 		var old Op = at(row, 8*s.lanes*j)
 		if w.partial(j) {
 			old = w.spare(1, lanes)
-			s.load(at(row, 8*s.lanes*j), w.spare(1, lanes), true)
+			s.move(at(row, 8*s.lanes*j), w.spare(1, lanes), true)
 		}
 		VFMADD231PD(old, w.spare(0, lanes), w.sumAt(i, j))
 	})
 
 	Label(write)
 	each(func(i, j, _ int) {
-		s.save(w.sumAt(i, j), at(s.c, 8*s.lanes*j), w.partial(j))
+		s.move(w.sumAt(i, j), at(s.c, 8*s.lanes*j), w.partial(j))
 		if j == len(w.lanes)-1 {
 			ADDQ(s.cRow, s.c)
 		}
