@@ -1,0 +1,181 @@
+package textfile
+
+import (
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/unicode/norm"
+)
+
+// Header is a line that names columns.
+type Header struct {
+	Line    int
+	Columns []Column
+}
+
+// Column is one name in a header.
+type Column struct {
+	Name string // without the unit
+	Unit string // as in "x [m]", "x (m)", "x/m" or "x_m", or from a row of units
+}
+
+var (
+	bracketed  = regexp.MustCompile(`^(.*?)[\s_]*[\[(]\s*([^\[\]()]*?)\s*[\])]$`)
+	usualUnits = `(?i:[mck]?m|met(?:er|re)s?|ft|lambda|deg|degrees?|°|m?rad|radians?|arcmin|arcsec|dbi?|[kmg]?hz|s|(?:u|µ|μ|m|mu)?k(?:\^?2|²)?)`
+	unitSuffix = regexp.MustCompile(`^(.+?)(?:\s+in\s+|\s*[_/,]\s*|\s+)(` + usualUnits + `)$`)
+	unitAlone  = regexp.MustCompile(`^(?:[\[(].*[\])]|-*|` + usualUnits + `)$`)
+	numbering  = regexp.MustCompile(`^\d+\s*:\s*`) // as in CLASS's 1:l 2:TT
+	leadIn     = regexp.MustCompile(`(?i)^\s*(?:columns?|fields|format)\s*[:=]`)
+)
+
+// ParseColumn splits a column's label into its name and its unit.
+func ParseColumn(label string) Column {
+	label = numbering.ReplaceAllString(trim(label), "")
+	for _, form := range []*regexp.Regexp{bracketed, unitSuffix} {
+		if match := form.FindStringSubmatch(label); match != nil && match[1] != "" {
+			return Column{match[1], match[2]}
+		}
+	}
+	return Column{Name: label}
+}
+
+// Key returns the letters and digits of a name in lower case, so that "Beam ID",
+// "beam_id" and "BeamID" are one.
+func Key(name string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) {
+			return unicode.ToLower(r)
+		}
+		return -1
+	}, norm.NFKC.String(name))
+}
+
+// headerLines is how far above the rows a header is looked for.
+const headerLines = 200
+
+// Header returns the line above the rows that names the most known columns, or nil.
+// A line with one name for each column needs one known name; any other line, which
+// the caller must refuse or make sense of, needs most of its names known. If known
+// is nil, it returns the nearest line that fits, a plain one before a comment.
+func (t *Table) Header(known func(Column) bool) *Header {
+	var best *Header
+	most := 0
+	for i := len(t.Above) - 1; i >= max(0, len(t.Above)-headerLines); i-- {
+		line := t.Above[i]
+		if len(line.Text) > 100*MaxColumns || i > 0 && t.units(line) != nil && t.fits(t.Above[i-1]) {
+			continue
+		}
+		for _, columns := range t.readings(line) {
+			if score := t.score(line, columns, known); score > most {
+				best, most = &Header{line.Number, columns}, score
+				if i+1 < len(t.Above) && len(columns) == t.Width {
+					best.addUnits(t.units(t.Above[i+1]))
+				}
+			}
+		}
+	}
+	return best
+}
+
+func (t *Table) score(line Line, columns []Column, known func(Column) bool) int {
+	fits, hits, numbers := len(columns) == t.Width, 0, 0
+	for _, column := range columns {
+		if isNumber(column.Name) {
+			numbers++
+		} else if known != nil && known(column) {
+			hits++
+		}
+	}
+	switch {
+	case 2*numbers >= len(columns) && line.Comment: // a row that is commented out
+		return 0
+	case known == nil && fits && line.Comment:
+		return 1
+	case known == nil && fits:
+		return 2
+	case fits && hits > 0 && (!line.Comment || 2*hits >= len(columns)):
+		return MaxColumns*min(hits-1, 1) + 2*hits
+	case hits > 1 && 3*hits > 2*len(columns):
+		return 2 * hits
+	}
+	return 0
+}
+
+func (t *Table) fits(line Line) bool {
+	return slices.ContainsFunc(t.readings(line), func(columns []Column) bool { return len(columns) == t.Width })
+}
+
+// readings returns the ways to cut a line into names. A header is not always
+// separated as its rows are, least of all in a comment.
+func (t *Table) readings(line Line) [][]Column {
+	text := leadIn.ReplaceAllString(line.Text, "")
+	var ways [][]string
+	for _, text := range slices.Compact([]string{text, withoutRemark(text)}) {
+		if cells := split(text, t.separator); !t.separator.runs() && len(cells) > 1 {
+			if len(cells) <= t.span {
+				ways = append(ways, t.project(cells))
+			}
+			ways = append(ways, slices.DeleteFunc(cells, func(cell string) bool { return cell == "" }))
+		}
+		if quoted, rest := unquote(trim(text)); strings.TrimFunc(rest, isSeparator) == "" {
+			text = quoted
+		}
+		ways = append(ways, joinUnits(strings.FieldsFunc(text, isSeparator)), joinUnits(split(text, spaces)),
+			split(text, ','), split(text, '\t'), wideGap.Split(trim(text), -1))
+	}
+	all := make([][]Column, len(ways))
+	for i, labels := range ways {
+		for _, label := range labels {
+			all[i] = append(all[i], ParseColumn(strings.Trim(label, `"'`)))
+		}
+	}
+	return all
+}
+
+var wideGap = regexp.MustCompile(`\s{2,}`)
+
+// joinUnits joins each "[m]", "(deg)" or "/ m" to the word before it, and each "2:" to the one after.
+func joinUnits(words []string) []string {
+	var labels []string
+	open := false
+	for _, word := range words {
+		if len(labels) > 0 && (open || strings.IndexAny(word, "[(/") == 0) {
+			labels[len(labels)-1] += " " + word
+		} else {
+			labels = append(labels, word)
+		}
+		label := labels[len(labels)-1]
+		_, err := strconv.Atoi(strings.TrimSuffix(label, ":"))
+		open = len(label) < 40 && (strings.LastIndexAny(label, "[(") > strings.LastIndexAny(label, "])") ||
+			strings.HasSuffix(label, "/") || err == nil && strings.HasSuffix(label, ":"))
+	}
+	return labels
+}
+
+// units returns a unit for each column if the line is a row of units, or else nil.
+func (t *Table) units(line Line) []string {
+	cells := split(line.Text, t.separator)
+	if len(cells) > t.span || slices.ContainsFunc(cells, func(cell string) bool { return !unitAlone.MatchString(cell) }) {
+		return nil
+	}
+	units := make([]string, t.Width)
+	cells = t.project(cells)
+	if t.separator.runs() { // names and counts, which have no unit, come first
+		cells = append(make([]string, max(0, t.Width-len(cells))), cells...)
+	}
+	for c, cell := range cells[:min(len(cells), t.Width)] {
+		units[c] = strings.Trim(cell, "[]()- ")
+	}
+	return units
+}
+
+func (h *Header) addUnits(units []string) {
+	for c, unit := range units {
+		if h.Columns[c].Unit == "" {
+			h.Columns[c].Unit = unit
+		}
+	}
+}

@@ -1,0 +1,333 @@
+package textfile
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/visibias/visibias/internal/fault"
+)
+
+// The largest table that Parse accepts.
+const (
+	MaxLines   = 2_000_000
+	MaxColumns = 1000
+)
+
+// Table is the rows of numbers in a text file, and the words above them.
+type Table struct {
+	File  string
+	Above []Line // comments, titles and the header, without comment marks
+	Rows  []Row  // never empty
+	Width int    // the number of cells in most rows
+	Notes []string
+
+	separator separator
+	kept      []int // the places in a line of the columns that are not empty throughout
+	span      int   // the number of places in a line, empty ones included
+	marks     marks
+}
+
+// Line is a line of words.
+type Line struct {
+	Number  int // counted from 1
+	Text    string
+	Comment bool
+}
+
+// Row is a line of cells.
+type Row struct {
+	Line  int
+	Cells []string
+}
+
+// Cell returns a cell, or "" if the row is too short to have it.
+func (r Row) Cell(column int) string {
+	if column < len(r.Cells) {
+		return r.Cells[column]
+	}
+	return ""
+}
+
+// Read reads a file and parses it as a table.
+func Read(path string) (*Table, error) {
+	raw, err := ReadBytes(path)
+	if err != nil {
+		return nil, err
+	}
+	text, err := Decode(path, raw)
+	if err != nil {
+		return nil, err
+	}
+	return Parse(path, text)
+}
+
+// Parse finds the table in decoded text. Cells lie between semicolons, bars, tabs,
+// commas or spaces. Comments start with #, %, ! or //. Empty rows and columns are
+// dropped. It fails if no row holds a number.
+func Parse(file, text string) (*Table, error) {
+	if strings.Count(text, "\n") > MaxLines {
+		return nil, fault.At(file, 0, "has more than the limit of %d lines", MaxLines)
+	}
+	lines := wordedLines(text)
+	t := &Table{File: file, separator: chooseSeparator(sample(lines))}
+	var rows []Row
+	for _, line := range lines {
+		if line.Comment {
+			continue
+		}
+		if len(line.Text) > 100*MaxColumns {
+			return nil, fault.At(file, line.Number, "the line is too long for a table of at most %d columns", MaxColumns)
+		}
+		rows = append(rows, Row{line.Number, split(withoutRemark(line.Text), t.separator)})
+	}
+	first := findShape(rows).firstRow(rows)
+	if first < 0 {
+		return nil, fault.At(file, 0, "holds no rows of numbers")
+	}
+	t.Above = lines[:slices.IndexFunc(lines, func(line Line) bool { return line.Number == rows[first].Line })]
+	t.keepRows(rows[:first], rows[first:])
+	t.dropEmptyColumns()
+	if text := lines[len(t.Above)].Text; !t.separator.runs() { // empty last columns have names too
+		t.span = max(t.span, strings.Count(text, string(t.separator))+1)
+	}
+	if t.Width > MaxColumns {
+		return nil, fault.At(file, t.Rows[0].Line, "has more than the limit of %d columns", MaxColumns)
+	}
+	t.findMarks()
+	return t, nil
+}
+
+// commentMark also finds a comment that a spreadsheet has quoted or moved along.
+var commentMark = regexp.MustCompile(`^[\s\x{a0},;|]*("?)\s*(?:[#%!]+|//)`)
+
+// wordedLines returns the lines that hold more than separators and rules.
+func wordedLines(text string) []Line {
+	var lines []Line
+	number := 0
+	for text := range strings.SplitSeq(text, "\n") {
+		number++
+		line := Line{Number: number, Text: text}
+		if strings.ContainsAny(text, "#%!/") {
+			if match := commentMark.FindStringSubmatch(text); match != nil {
+				line.Text, line.Comment = match[1]+text[len(match[0]):], true
+			}
+		}
+		if strings.ContainsFunc(line.Text, func(r rune) bool { return !isSeparator(r) && !strings.ContainsRune(`"-=+:_*#`, r) }) {
+			lines = append(lines, line)
+		}
+	}
+	return lines
+}
+
+// sampleSize is the number of lines from which the form of a table is judged.
+const sampleSize = 60
+
+// sample returns lines from all through the file that may be rows.
+func sample(lines []Line) []string {
+	var texts []string
+	for i := len(lines) - 1; i >= 0; i-- {
+		if line := lines[i]; !line.Comment && len(line.Text) <= 100*MaxColumns {
+			texts = append(texts, withoutRemark(line.Text))
+			i -= len(lines) / sampleSize
+		}
+	}
+	return texts
+}
+
+// A shape says which cells are numbers in most rows of a table.
+type shape []bool
+
+func findShape(rows []Row) shape {
+	var sampled [][]string
+	weights := map[int]int{} // by numbers, so that a few titles do not outvote a short table
+	for i := len(rows) - 1; i >= 0; i -= 1 + len(rows)/sampleSize {
+		if n := countNumbers(rows[i].Cells); n > 0 {
+			sampled = append(sampled, rows[i].Cells)
+			weights[len(rows[i].Cells)] += n
+		}
+	}
+	width, _ := commonest(weights)
+	votes := make([]int, width)
+	for _, cells := range sampled {
+		for c := 0; c < width && len(cells) == width; c++ {
+			if votes[c]--; isNumber(cells[c]) {
+				votes[c] += 2
+			}
+		}
+	}
+	s := make(shape, width)
+	for c := range s {
+		s[c] = votes[c] >= 0
+	}
+	return s
+}
+
+// count returns the number of a row's cells that are numbers where the shape has
+// one, and the number that the shape has.
+func (s shape) count(row Row) (found, wanted int) {
+	for c, numeric := range s {
+		if numeric {
+			wanted++
+			if isNumber(row.Cell(c)) {
+				found++
+			}
+		}
+	}
+	return found, wanted
+}
+
+// firstRow returns the index of the first row of data, or -1. A damaged row just
+// above the first whole one is data too: it must give an error, not pass for a title.
+func (s shape) firstRow(rows []Row) int {
+	first := slices.IndexFunc(rows, func(row Row) bool {
+		found, wanted := s.count(row)
+		return found > 0 && found == wanted && len(row.Cells) == len(s)
+	})
+	for ; first > 0; first-- {
+		row := rows[first-1]
+		found, wanted := s.count(row)
+		if len(row.Cells) == 1 && (len(s) > 2 || row.Cells[0] == strconv.Itoa(len(rows)-first)) {
+			break // a year, or the number of rows
+		}
+		words := len(row.Cells) - countNumbers(row.Cells)
+		if found == 0 || words > len(s)-wanted+1 || 2*found < wanted && words > len(s)-wanted {
+			break
+		}
+	}
+	return first
+}
+
+// keepRows stores the rows, less any copy of the header and any closing words.
+func (t *Table) keepRows(above, rows []Row) {
+	for len(rows) > 1 {
+		last := rows[len(rows)-1]
+		if !closingWords.MatchString(strings.Join(last.Cells, " ")) && (countNumbers(last.Cells) > 0 || len(last.Cells) == len(rows[0].Cells)) {
+			break
+		}
+		t.Notes = append(t.Notes, fmt.Sprintf("line %d, below the table, is not a row of it and is skipped", last.Line))
+		rows = rows[:len(rows)-1]
+	}
+	above = above[max(0, len(above)-2):] // names, and perhaps units
+	t.Rows = slices.DeleteFunc(rows, func(row Row) bool {
+		return slices.ContainsFunc(above, func(header Row) bool { return slices.Equal(header.Cells, row.Cells) })
+	})
+}
+
+var closingWords = regexp.MustCompile(`(?i)^\s*(?:total|sum|mean|average|end|source|notes?)(?::|\s|$)`)
+
+func (t *Table) dropEmptyColumns() {
+	var used []bool
+	for _, row := range t.Rows {
+		used = append(used, make([]bool, max(0, len(row.Cells)-len(used)))...)
+		for c, cell := range row.Cells {
+			used[c] = used[c] || cell != ""
+		}
+	}
+	t.span = len(used)
+	for c := range used {
+		if used[c] {
+			t.kept = append(t.kept, c)
+		}
+	}
+	widths := map[int]int{}
+	for i := range t.Rows {
+		if len(t.kept) < t.span {
+			t.Rows[i].Cells = t.project(t.Rows[i].Cells)
+		}
+		widths[len(t.Rows[i].Cells)]++
+	}
+	t.Width, _ = commonest(widths)
+	if !t.separator.runs() { // an empty last cell leaves no trace, but shifts nothing
+		t.Width = max(t.Width, t.headedWidth())
+	}
+}
+
+// project returns the cells of the columns that are kept.
+func (t *Table) project(cells []string) []string {
+	var kept []string
+	for _, c := range t.kept {
+		if c >= len(cells) {
+			break
+		}
+		kept = append(kept, cells[c])
+	}
+	return kept
+}
+
+// headedWidth returns the number of columns in use that the line above the rows names.
+func (t *Table) headedWidth() int {
+	if len(t.Above) == 0 {
+		return 0
+	}
+	return len(t.project(split(t.Above[len(t.Above)-1].Text, t.separator)))
+}
+
+func (t *Table) findMarks() {
+	if !slices.ContainsFunc(t.Rows, func(row Row) bool {
+		return slices.ContainsFunc(row.Cells, func(cell string) bool { return strings.Contains(cell, ",") })
+	}) {
+		t.marks.point = true
+		return
+	}
+	for _, row := range t.Rows {
+		for _, cell := range row.Cells {
+			_, shown, _ := parseNumber(cell, marks{})
+			t.marks = marks{t.marks.point || shown.point, t.marks.comma || shown.comma}
+		}
+	}
+	if t.marks == (marks{}) && t.separator == ';' { // semicolons go with decimal commas
+		t.marks.comma = true
+	}
+}
+
+// Rectangular returns an error at the first row that has too many cells, or too
+// few where that would move a value into another column.
+func (t *Table) Rectangular() error {
+	for _, row := range t.Rows {
+		if n := len(row.Cells); n > t.Width || n < t.Width && t.separator.runs() {
+			return fault.At(t.File, row.Line, "has %d values where the other rows have %d", n, t.Width)
+		}
+	}
+	return nil
+}
+
+// Numeric reports whether most cells of a column are numbers.
+func (t *Table) Numeric(column int) bool {
+	votes := 0
+	for _, row := range t.Rows[:min(len(t.Rows), sampleSize)] {
+		if cell := row.Cell(column); isNumber(cell) {
+			votes++
+		} else if cell != "" {
+			votes--
+		}
+	}
+	return votes > 0
+}
+
+// Text returns the cells of a column.
+func (t *Table) Text(column int) []string {
+	cells := make([]string, len(t.Rows))
+	for i, row := range t.Rows {
+		cells[i] = row.Cell(column)
+	}
+	return cells
+}
+
+// Floats returns the numbers of a column, which must all be finite. An error
+// calls the column by the given name, or by its place if that is empty.
+func (t *Table) Floats(column int, name string) ([]float64, error) {
+	if name == "" {
+		name = strconv.Itoa(column + 1)
+	}
+	values := make([]float64, len(t.Rows))
+	for i, row := range t.Rows {
+		var err error
+		if values[i], err = finite(row.Cell(column), t.marks); err != nil {
+			return nil, &fault.Input{File: t.File, Line: row.Line, Field: "column " + name, Message: err.Error()}
+		}
+	}
+	return values, nil
+}
