@@ -32,13 +32,22 @@ func ReadBytes(path string) ([]byte, error) {
 	return raw, err
 }
 
+// ReadText returns the decoded content of a file.
+func ReadText(path string) (string, error) {
+	raw, err := ReadBytes(path)
+	if err != nil {
+		return "", err
+	}
+	return Decode(path, raw)
+}
+
 // ReadHead returns the first n bytes of a file, or all of a shorter one.
 func ReadHead(path string, n int64) ([]byte, error) {
 	f, err := os.Open(path)
 	if err != nil {
 		return nil, unreadable(path, err)
 	}
-	defer f.Close() //nolint:errcheck // opened for reading only
+	defer f.Close()
 	raw, err := io.ReadAll(io.LimitReader(f, n))
 	if err != nil {
 		return nil, unreadable(path, err)

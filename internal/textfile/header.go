@@ -8,12 +8,38 @@ import (
 	"unicode"
 
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/visibias/visibias/internal/fault"
 )
 
 // Header is a line that names columns.
 type Header struct {
 	Line    int
+	Comment bool
 	Columns []Column
+}
+
+// Fitting returns the columns of h, which may be nil, if there are that many, or else nil.
+func (h *Header) Fitting(width int) []Column {
+	if h == nil || len(h.Columns) != width {
+		return nil
+	}
+	return h.Columns
+}
+
+// Relabel returns the columns that a setting names, of a table of the given width.
+// They keep the units of the table's own labels, which may be nil.
+func Relabel(file, setting string, names []string, own []Column, width int) ([]Column, error) {
+	if len(names) > width {
+		return nil, fault.At(file, 0, "has %d columns, but %s names %d", width, setting, len(names))
+	}
+	labels := make([]Column, len(names))
+	for i, name := range names {
+		if labels[i] = ParseColumn(name); own != nil && labels[i].Unit == "" {
+			labels[i].Unit = own[i].Unit
+		}
+	}
+	return labels, nil
 }
 
 // Column is one name in a header.
@@ -70,7 +96,7 @@ func (t *Table) Header(known func(Column) bool) *Header {
 		}
 		for _, columns := range t.readings(line) {
 			if score := t.score(line, columns, known); score > most {
-				best, most = &Header{line.Number, columns}, score
+				best, most = &Header{line.Number, line.Comment, columns}, score
 				if i+1 < len(t.Above) && len(columns) == t.Width {
 					best.addUnits(t.units(t.Above[i+1]))
 				}

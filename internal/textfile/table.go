@@ -51,17 +51,27 @@ func (r Row) Cell(column int) string {
 	return ""
 }
 
+// NoRows is the error for a file in which no row holds a number.
+type NoRows struct{ *fault.Input }
+
+func (e NoRows) Unwrap() error { return e.Input }
+
 // Read reads a file and parses it as a table.
 func Read(path string) (*Table, error) {
-	raw, err := ReadBytes(path)
-	if err != nil {
-		return nil, err
-	}
-	text, err := Decode(path, raw)
+	text, err := ReadText(path)
 	if err != nil {
 		return nil, err
 	}
 	return Parse(path, text)
+}
+
+// ParseBytes decodes the content of a file and parses it as a table.
+func ParseBytes(file string, raw []byte) (*Table, error) {
+	text, err := Decode(file, raw)
+	if err != nil {
+		return nil, err
+	}
+	return Parse(file, text)
 }
 
 // Parse finds the table in decoded text. Cells lie between semicolons, bars, tabs,
@@ -85,7 +95,7 @@ func Parse(file, text string) (*Table, error) {
 	}
 	first := findShape(rows).firstRow(rows)
 	if first < 0 {
-		return nil, fault.At(file, 0, "holds no rows of numbers")
+		return nil, NoRows{&fault.Input{File: file, Message: "holds no rows of numbers"}}
 	}
 	t.Above = lines[:slices.IndexFunc(lines, func(line Line) bool { return line.Number == rows[first].Line })]
 	t.keepRows(rows[:first], rows[first:])
@@ -305,6 +315,15 @@ func (t *Table) Numeric(column int) bool {
 		}
 	}
 	return votes > 0
+}
+
+// Prose returns the text of the lines above the rows.
+func (t *Table) Prose() []string {
+	lines := make([]string, len(t.Above))
+	for i, line := range t.Above {
+		lines[i] = line.Text
+	}
+	return lines
 }
 
 // Text returns the cells of a column.

@@ -3,34 +3,103 @@
 // spellings of numbers that the host does, and its errors name the file and line.
 package datafile
 
-import "errors"
+import (
+	"slices"
+	"strings"
+
+	"github.com/visibias/visibias/internal/fault"
+	"github.com/visibias/visibias/internal/textfile"
+)
 
 // Table is a text table with named columns.
-type Table struct{}
+type Table struct {
+	table  *textfile.Table
+	header *textfile.Header
+	names  []string
+}
 
-var errPending = errors.New("datafile: not written yet")
+// ReadTable reads a table of at least one row, with numbers in at least one column.
+// Its header, with or without a leading #, gives each column a name of its own.
+func ReadTable(path string) (*Table, error) {
+	table, err := textfile.Read(path)
+	if err != nil {
+		return nil, err
+	}
+	if err := table.Rectangular(); err != nil {
+		return nil, err
+	}
+	t := &Table{table: table, header: table.Header(nil)}
+	if t.header == nil {
+		return nil, t.Errorf(0, "no header above this row names its %d columns; add one", table.Width)
+	}
+	for _, column := range t.header.Columns {
+		name := plainName(column.Name)
+		if name != "" && slices.Contains(t.names, name) {
+			return nil, t.Errorf(-1, "two columns are named %q; rename or remove one", name)
+		}
+		t.names = append(t.names, name)
+	}
+	return t, nil
+}
 
-// ReadTable reads a table whose columns are named in a header.
-func ReadTable(path string) (*Table, error) { return nil, errPending }
+func plainName(name string) string { return strings.ToLower(strings.Join(strings.Fields(name), "_")) }
 
 // Len returns the number of rows.
-func (t *Table) Len() int { return 0 }
+func (t *Table) Len() int { return len(t.table.Rows) }
 
-// Columns returns the names of the columns in lower case, without their units.
-func (t *Table) Columns() []string { return nil }
+// Columns returns the names of the columns in lower case, with _ for a space and
+// without their units. A column with no name, such as a row index, is left out.
+func (t *Table) Columns() []string {
+	return slices.DeleteFunc(slices.Clone(t.names), func(name string) bool { return name == "" })
+}
+
+// index finds a column by its name, alone or with its unit as in "time_s", or returns -1.
+func (t *Table) index(column string) int {
+	column = plainName(column)
+	if at := slices.Index(t.names, column); at >= 0 {
+		return at
+	}
+	return slices.IndexFunc(t.header.Columns, func(c textfile.Column) bool { return plainName(c.Name+" "+c.Unit) == column })
+}
 
 // Has reports whether the table has a column. Letter case does not matter.
-func (t *Table) Has(column string) bool { return false }
+func (t *Table) Has(column string) bool { return t.index(column) >= 0 }
 
-// Unit returns the unit in a column's header, as "deg" in "dx [deg]", or "".
-func (t *Table) Unit(column string) string { return "" }
+// Unit returns the unit in a column's header, or "". It is "deg" for "dx [deg]",
+// "dx (deg)" and "dx_deg", and for a row of units under the names.
+func (t *Table) Unit(column string) string {
+	if at := t.index(column); at >= 0 {
+		return t.header.Columns[at].Unit
+	}
+	return ""
+}
+
+func (t *Table) missing(column string) error {
+	return t.Errorf(-1, "no column is named %q; the table has %s", column, strings.Join(t.Columns(), ", "))
+}
 
 // Text returns the cells of a column.
-func (t *Table) Text(column string) ([]string, error) { return nil, errPending }
+func (t *Table) Text(column string) ([]string, error) {
+	if !t.Has(column) {
+		return nil, t.missing(column)
+	}
+	return t.table.Text(t.index(column)), nil
+}
 
-// Floats returns the finite numbers of a column as written, in the header's unit.
-func (t *Table) Floats(column string) ([]float64, error) { return nil, errPending }
+// Floats returns the numbers of a column as written, in the header's unit. A cell
+// that is empty or not a finite number is an error.
+func (t *Table) Floats(column string) ([]float64, error) {
+	if !t.Has(column) {
+		return nil, t.missing(column)
+	}
+	return t.table.Floats(t.index(column), column)
+}
 
 // Errorf returns an error that names the file and the line of a row, counted from
-// 0, or the line of the header if row is negative.
-func (t *Table) Errorf(row int, format string, args ...any) error { return errPending }
+// 0, or the line of the header if there is no such row, as for -1.
+func (t *Table) Errorf(row int, format string, args ...any) error {
+	if row < 0 || row >= t.Len() {
+		return fault.At(t.table.File, t.header.Line, format, args...)
+	}
+	return fault.At(t.table.File, t.table.Rows[row].Line, format, args...)
+}

@@ -10,6 +10,22 @@ import (
 	"github.com/visibias/visibias/internal/textfile"
 )
 
+// ResemblesFITS reports whether a FITS file has a table with a column named as a spectrum.
+func ResemblesFITS(file *fits.File) bool {
+	return slices.ContainsFunc(file.HDUs, func(h *fits.HDU) bool {
+		table, err := h.Table()
+		return err == nil && slices.ContainsFunc(fitsLabels(table), isSpectrum)
+	})
+}
+
+func fitsLabels(table *fits.Table) []textfile.Column {
+	labels := make([]textfile.Column, len(table.Columns))
+	for i, column := range table.Columns {
+		labels[i] = textfile.Column{Name: column.Name, Unit: column.Unit}
+	}
+	return labels
+}
+
 // fromFITS reads the first table of a FITS file. HEALPix gives it no column of l.
 func (c *columns) fromFITS(r *bytes.Reader, setting []string) error {
 	file, err := fits.Read(c.path, r, r.Size())
@@ -28,17 +44,11 @@ func (c *columns) fromFITS(r *bytes.Reader, setting []string) error {
 	if err != nil {
 		return err
 	}
-	if err := c.checkSetting(setting, len(table.Columns)); err != nil {
-		return err
-	}
 	c.format, c.fits = "HEALPix FITS table", true
-	labels := labelled(setting)
-	for i, column := range table.Columns {
-		if len(setting) == 0 {
-			labels = append(labels, textfile.ParseColumn(column.Name))
-		}
-		if i < len(labels) && column.Unit != "" {
-			labels[i].Unit = column.Unit
+	labels := fitsLabels(table)
+	if len(setting) > 0 {
+		if labels, err = textfile.Relabel(c.path, columnsKey, setting, labels, len(labels)); err != nil {
+			return err
 		}
 	}
 	rows := -1

@@ -2,7 +2,6 @@ package spectra
 
 import (
 	"regexp"
-	"slices"
 	"strings"
 
 	"github.com/visibias/visibias/core/internal/spectrum"
@@ -75,6 +74,3 @@ func labelled(names []string) []textfile.Column {
 	}
 	return labels
 }
-
-// Names reports whether column names are those of a table of spectra.
-func Names(names []string) bool { return slices.ContainsFunc(labelled(names), isSpectrum) }

@@ -12,7 +12,10 @@ import (
 	"github.com/visibias/visibias/internal/textfile"
 )
 
-const setColumns = "name them in order in sky.spectra.columns, such as [l, TT, EE, BB, TE]"
+const (
+	columnsKey = "sky.spectra.columns"
+	setColumns = "name the columns in order, such as " + columnsKey + ": [l, TT, EE, BB, TE]"
+)
 
 // Resembles reports whether a text table looks like one of spectra: by its header,
 // or else by a long column of multipoles or two rows of zeros at the top.
@@ -35,21 +38,14 @@ func Resembles(t *textfile.Table) (named, likely bool) {
 }
 
 func (c *columns) fromText(raw []byte, setting []string) error {
-	text, err := textfile.Decode(c.path, raw)
-	if err != nil {
-		return err
-	}
-	t, err := textfile.Parse(c.path, text)
+	t, err := textfile.ParseBytes(c.path, raw)
 	if err != nil {
 		return err
 	}
 	if err := t.Rectangular(); err != nil {
 		return err
 	}
-	c.format, c.notes = "text table", t.Notes
-	for _, line := range t.Above {
-		c.prose = append(c.prose, line.Text)
-	}
+	c.format, c.notes, c.prose = "text table", t.Notes, t.Prose()
 	for _, row := range t.Rows {
 		c.lines = append(c.lines, row.Line)
 	}
@@ -72,13 +68,7 @@ func (c *columns) fromText(raw []byte, setting []string) error {
 func (c *columns) textLabels(t *textfile.Table, setting []string) ([]textfile.Column, error) {
 	header := t.Header(isKnown)
 	if len(setting) > 0 {
-		labels := labelled(setting)
-		for i := range labels {
-			if header != nil && len(header.Columns) == t.Width && i < t.Width && labels[i].Unit == "" {
-				labels[i].Unit = header.Columns[i].Unit
-			}
-		}
-		return labels, c.checkSetting(setting, t.Width)
+		return textfile.Relabel(c.path, columnsKey, setting, header.Fitting(t.Width), t.Width)
 	}
 	if header != nil && len(header.Columns) != t.Width {
 		return nil, fault.At(c.path, header.Line, "the header names %d columns, but the rows have %d; %s",
@@ -97,13 +87,6 @@ func (c *columns) textLabels(t *textfile.Table, setting []string) ([]textfile.Co
 		return labels, nil
 	}
 	return c.guessLabels(t)
-}
-
-func (c *columns) checkSetting(setting []string, width int) error {
-	if len(setting) > width {
-		return fault.At(c.path, 0, "has %d columns, but sky.spectra.columns names %d", width, len(setting))
-	}
-	return nil
 }
 
 var (
