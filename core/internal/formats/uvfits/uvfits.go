@@ -10,9 +10,18 @@ type Product int
 
 // The Stokes parameters, and the products of circular and of linear feeds.
 const (
-	I, Q, U, V     Product = 1, 2, 3, 4
-	RR, LL, RL, LR Product = -1, -2, -3, -4
-	XX, YY, XY, YX Product = -5, -6, -7, -8
+	I  Product = 1
+	Q  Product = 2
+	U  Product = 3
+	V  Product = 4
+	RR Product = -1
+	LL Product = -2
+	RL Product = -3
+	LR Product = -4
+	XX Product = -5
+	YY Product = -6
+	XY Product = -7
+	YX Product = -8
 )
 
 func (p Product) String() string {
