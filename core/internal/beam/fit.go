@@ -18,12 +18,17 @@ const (
 	fitGoal = 1e-3
 )
 
+// The field 2 J_1(x)/x of an Airy pattern has half its power, and half its height, at these x.
+const airyHalfPower, airyHalfField = 1.616339948310703, 2.215089367724233
+
+// AiryFieldPerPowerFWHM is the ratio of the full widths of an Airy beam's field and power patterns.
+const AiryFieldPerPowerFWHM = airyHalfField / airyHalfPower
+
 // Airy returns the beam of a uniformly lit round aperture whose power pattern
 // has the given full width at half maximum, and the misfit as for Tabulated.
 func Airy(fwhm float64) (b *Round, misfit float64) {
-	const halfPower = 1.616339948310703 // (2 J_1(x)/x)^2 = 1/2
 	return fit("airy", func(r float64) float64 {
-		x := 2 * halfPower * r / fwhm
+		x := 2 * airyHalfPower * r / fwhm
 		if x == 0 {
 			return 1
 		}

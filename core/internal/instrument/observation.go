@@ -57,8 +57,7 @@ func Observe(array Array, s *study.Study) (*Observation, error) {
 		return nil, err
 	}
 	if s.Noise.Kind == "per_cell" && o.tracking.ground && !o.tracking.polar() {
-		return nil, fault.Field("noise.per_cell", "noise per uv cell needs tracks that are arcs of rings, and an array on the ground "+
-			"has those only at a pole; give noise as {net: 150 uK sqrt(s), time: 10 d} or by tsys")
+		return nil, errNotRings
 	}
 	o.sample(64) // enough to see which baselines reach the bands
 	if o.Groups = o.reachingGroups(); !o.seesBands(s.Edges[0]) {
@@ -103,6 +102,14 @@ func (o *Observation) sample(steps int) {
 	for t, at := range o.Times {
 		o.frames[t] = o.tracking.frame(at)
 	}
+}
+
+// Pairs returns the number of pairs in Groups.
+func (o *Observation) Pairs() (count int) {
+	for _, g := range o.Groups {
+		count += len(g.Pairs)
+	}
+	return count
 }
 
 // Length returns the length of a group's baseline in wavelengths.

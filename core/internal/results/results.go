@@ -2,7 +2,11 @@
 // promise: add to it, but never rename, remove or reinterpret. docs/results.md describes it.
 package results
 
-import "encoding/json"
+import (
+	"encoding/json"
+	"fmt"
+	"slices"
+)
 
 // Format is the version of every file here.
 const Format = 1
@@ -120,6 +124,11 @@ type Verdict struct {
 	Worst     Measure  `json:"worst"`
 }
 
+// Exceeded reports whether the limit applies to a spectrum and its alpha or beta passes it in a band. v may be nil.
+func (v *Verdict) Exceeded(spectrum string, b Bias, band int) bool {
+	return v != nil && slices.Contains(v.Spectra, spectrum) && max(b.Alpha[band], b.Beta[band]) > v.Limit
+}
+
 // Measure is the quantity that comes closest to the limit, or passes it furthest.
 type Measure struct {
 	Quantity string  `json:"quantity"` // alpha, beta or r_shift
@@ -128,6 +137,14 @@ type Measure struct {
 	LMax     int     `json:"lmax,omitempty"`
 	Value    float64 `json:"value"`
 	Error    Number  `json:"error"`
+}
+
+// Phrase names the quantity, as in "alpha of BB at l = 328-384".
+func (m Measure) Phrase() string {
+	if m.Quantity == "r_shift" {
+		return "the shift in r"
+	}
+	return fmt.Sprintf("%s of %s at l = %d-%d", m.Quantity, m.Spectrum, m.LMin, m.LMax)
 }
 
 // R is the tensor-to-scalar ratio, found in two ways.

@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/visibias/visibias/core/internal/instrument"
 	"github.com/visibias/visibias/core/internal/memory"
 	"github.com/visibias/visibias/core/internal/random"
@@ -15,6 +17,7 @@ import (
 
 // Systematic is one configured error model. Model must implement the
 // interface of each stage that Needs lists, and return answers of the right shape.
+// While the pattern is nominal, it is nil in the request.
 type Systematic struct {
 	Name  string
 	Seed  uint64 // the study's
@@ -184,6 +187,18 @@ func (e *errors) offsets(t int, rotation float64) [][2]sdk.Offset {
 	return total
 }
 
+func (e *errors) offsetScatter() float64 {
+	offsets := e.offsets(0, 0)
+	if offsets == nil {
+		return 0
+	}
+	var x, y []float64
+	for _, d := range offsets {
+		x, y = append(x, d[0].X, d[1].X), append(y, d[0].Y, d[1].Y)
+	}
+	return math.Sqrt(max(stat.PopVariance(x, nil)+stat.PopVariance(y, nil), 0))
+}
+
 // patternGrid returns a grid that holds and resolves the nominal field pattern
 // with room for widths that differ by a third, or more if a plugin wishes it.
 func (s *Scene) patternGrid(chain []Systematic) (sdk.Grid, error) {
@@ -204,7 +219,7 @@ func (s *Scene) patternGrid(chain []Systematic) (sdk.Grid, error) {
 // patternsAt passes the nominal pattern through the chain. It returns nil if no plugin changed it.
 func (e *errors) patternsAt(ctx context.Context, t int) (*patterns, error) {
 	setup := e.scene.setup
-	request := sdk.PatternRequest{Setup: setup, Time: t, Grid: e.grid, Pattern: sdk.NewPattern(setup.Beam.Planes(e.grid)), Nominal: true}
+	request := sdk.PatternRequest{Setup: setup, Time: t, Grid: e.grid, Nominal: true}
 	for _, sys := range e.pattern {
 		request.Draw = sys.draw(e.number)
 		r, err := sys.Model.(sdk.PatternStage).Pattern(ctx, &request)

@@ -97,6 +97,8 @@ type Data struct {
 	V      []complex128 // the Stokes V visibility
 	// Weights scale the nominal ones. They are nil unless a plugin changed some.
 	Weights []float64
+	// OffsetScatter is the rms length of the pointing offsets about their mean, in radians.
+	OffsetScatter float64
 	// Shortfall is the estimated error of the visibilities if Accuracy could not be met, and otherwise 0.
 	Shortfall float64
 }
@@ -108,7 +110,7 @@ func (s *Scene) Observe(ctx context.Context, systematics []Systematic, draw int)
 	if err != nil {
 		return nil, err
 	}
-	data := &Data{Stokes: make([]likelihood.Stokes, len(s.noise)), V: make([]complex128, len(s.noise))}
+	data := &Data{Stokes: make([]likelihood.Stokes, len(s.noise)), V: make([]complex128, len(s.noise)), OffsetScatter: e.offsetScatter()}
 	var means []sdk.Matrix
 	switch {
 	case len(e.visibility) > 0:

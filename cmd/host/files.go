@@ -1,0 +1,74 @@
+package main
+
+import (
+	"context"
+
+	"github.com/spf13/cobra"
+
+	"github.com/visibias/visibias/core"
+)
+
+func simulateCommand() *cobra.Command {
+	var f flags
+	var export core.Export
+	c := f.studyJob(&cobra.Command{
+		Use:   "simulate [STUDY] --out FILE",
+		Short: "Write one observation as UVFITS or .npz",
+		Long: `Write the visibilities of every pair in one draw, with its errors and noise.
+They are the very observation that run fits in that draw.`,
+		Example: "  visibias simulate examples/hexagon.yaml --out hexagon.uvfits --draw 3",
+	}, func(ctx context.Context, s *core.Study, o core.Options) (*core.Outcome, error) {
+		return core.Simulate(ctx, s, export, o)
+	})
+	c.Flags().StringVarP(&export.Path, "out", "o", "", "the `FILE` to write, ending in .uvfits or .npz")
+	c.Flags().IntVar(&export.Draw, "draw", 0, "write draw `N`, counted from 0")
+	c.Flags().BoolVar(&export.FittedOnly, "fitted-only", false, "leave out the pairs that never reach the bands")
+	c.Flags().BoolVar(&export.NoNoise, "no-noise", false, "add no noise; the weights stay as they are")
+	_ = c.MarkFlagRequired("out") // the flag was just defined
+	return c
+}
+
+// fileJob makes c a command whose argument is a data file, read with the settings of a study.
+func (f *flags) fileJob(c *cobra.Command, job func(context.Context, string, *core.Study, core.Options) (*core.Outcome, error)) *cobra.Command {
+	c.Args = cobra.ExactArgs(1)
+	f.addSet(c)
+	c.RunE = f.job(func(ctx context.Context, args []string, o core.Options) (*core.Outcome, error) {
+		s, err := core.LoadStudy(f.study, f.overrides...)
+		if err != nil {
+			return nil, err
+		}
+		return job(ctx, args[0], s, o)
+	})
+	return c
+}
+
+func estimateCommand() *cobra.Command {
+	var f flags
+	c := f.fileJob(&cobra.Command{
+		Use:   "estimate FILE --study STUDY",
+		Short: "Fit band-powers to anyone's visibilities",
+		Long: `Fit band-powers to a UVFITS or .npz file. The study gives the beam, the bands and
+the sky outside them; its keys under data settle what the file leaves open.`,
+		Example: `  visibias estimate hexagon.uvfits --study examples/hexagon.yaml --out fit
+  visibias estimate field.uvfits --study study.yaml --set data.channel=2`,
+	}, core.Estimate)
+	f.addStudy(c, "the `STUDY` file (default: the built-in study)")
+	f.addWorkers(c)
+	f.addOut(c, defaultOut)
+	return c
+}
+
+func inspectCommand() *cobra.Command {
+	var f flags
+	c := f.fileJob(&cobra.Command{
+		Use:   "inspect FILE",
+		Short: "Show what is understood of a spectrum, layout, beam or visibility file",
+		Example: `  visibias inspect lensedCls.dat
+  visibias inspect horns.txt --set instrument.layout.unit=mm --json`,
+	}, func(ctx context.Context, path string, s *core.Study, _ core.Options) (*core.Outcome, error) {
+		return core.Inspect(ctx, path, s)
+	})
+	f.addStudy(c, "take the settings for reading the file from this `STUDY`")
+	f.addJSON(c)
+	return c
+}

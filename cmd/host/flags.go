@@ -1,0 +1,92 @@
+package main
+
+import (
+	"context"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/visibias/visibias/core"
+)
+
+// flags holds those that several commands share.
+type flags struct {
+	options      core.Options
+	study        string
+	overrides    []string
+	json, strict bool
+}
+
+func (f *flags) addSet(c *cobra.Command) {
+	c.Flags().StringArrayVar(&f.overrides, "set", nil, "change a study `key.path=value`, such as systematics.0.params.rms=1deg; may be repeated")
+}
+
+func (f *flags) addWorkers(c *cobra.Command) {
+	c.Flags().IntVar(&f.options.Workers, "workers", 0, "use `N` cores (default all); no result depends on it")
+}
+
+func (f *flags) addOut(c *cobra.Command, byDefault string) {
+	c.Flags().StringVarP(&f.options.Out, "out", "o", "", "write the results to `DIR`"+byDefault)
+	_ = c.MarkFlagDirname("out") // the flag was just defined
+}
+
+func (f *flags) addJSON(c *cobra.Command) {
+	c.Flags().BoolVar(&f.json, "json", false, "print JSON instead of tables")
+}
+
+func (f *flags) addStrict(c *cobra.Command) {
+	c.Flags().BoolVar(&f.strict, "strict", false, "exit with 1 if the errors are not tolerable")
+}
+
+func (f *flags) addStudy(c *cobra.Command, usage string) {
+	c.Flags().StringVar(&f.study, "study", "", usage)
+	_ = c.MarkFlagFilename("study", studyExtensions...) // the flag was just defined
+}
+
+var studyExtensions = []string{"yaml", "yml", "toml", "json"}
+
+const defaultOut = " (default: a folder under visibias-results)"
+
+// studyJob makes c a command whose argument is a study file.
+func (f *flags) studyJob(c *cobra.Command, job func(context.Context, *core.Study, core.Options) (*core.Outcome, error)) *cobra.Command {
+	c.Args = cobra.MaximumNArgs(1)
+	c.ValidArgsFunction = cobra.FixedCompletions(studyExtensions, cobra.ShellCompDirectiveFilterFileExt)
+	f.addSet(c)
+	f.addWorkers(c)
+	c.RunE = f.job(func(ctx context.Context, args []string, o core.Options) (*core.Outcome, error) {
+		if len(args) == 1 {
+			f.study = args[0]
+		}
+		s, err := core.LoadStudy(f.study, f.overrides...)
+		if err != nil {
+			return nil, err
+		}
+		return job(ctx, s, o)
+	})
+	return c
+}
+
+// job returns the action that does some work and prints its outcome.
+func (f *flags) job(work func(ctx context.Context, args []string, o core.Options) (*core.Outcome, error)) func(*cobra.Command, []string) error {
+	return func(c *cobra.Command, args []string) (err error) {
+		o, progress := f.options, newProgress(os.Stderr)
+		if o.Plugins, err = bundledCommands(); err != nil {
+			return err
+		}
+		o.Log, o.Progress = progress, progress.update
+		outcome, err := work(c.Context(), args, o)
+		progress.clear()
+		switch {
+		case err != nil:
+			return err
+		case f.json:
+			err = outcome.WriteJSON(os.Stdout)
+		default:
+			err = outcome.WriteText(os.Stdout)
+		}
+		if err == nil && f.strict && !outcome.Tolerable() {
+			return errNotTolerable
+		}
+		return err
+	}
+}

@@ -1,0 +1,67 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"sync"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+	"golang.org/x/term"
+)
+
+// progress shows a bar on a terminal, and elsewhere a line now and then. It is
+// also the log, so that the two do not write over each other.
+type progress struct {
+	out      *os.File
+	terminal bool
+
+	lock   sync.Mutex
+	bar    *progressbar.ProgressBar
+	stage  string
+	logged time.Time
+}
+
+func newProgress(out *os.File) *progress {
+	return &progress{out: out, terminal: term.IsTerminal(int(out.Fd())), logged: time.Now()}
+}
+
+// Errors in drawing progress are dropped throughout: they are no reason to lose a run.
+
+func (p *progress) update(stage string, done, total int) {
+	p.lock.Lock()
+	defer p.lock.Unlock()
+	if !p.terminal {
+		if time.Since(p.logged) > 30*time.Second {
+			_, _ = fmt.Fprintf(p.out, "%s: %d of %d\n", stage, done, total)
+			p.logged = time.Now()
+		}
+		return
+	}
+	if p.bar == nil || stage != p.stage || p.bar.GetMax() != total {
+		p.erase()
+		p.stage, p.bar = stage, progressbar.NewOptions(total,
+			progressbar.OptionSetWriter(p.out), progressbar.OptionSetDescription(stage), progressbar.OptionShowCount(),
+			progressbar.OptionSetWidth(24), progressbar.OptionClearOnFinish(), progressbar.OptionThrottle(50*time.Millisecond))
+	}
+	_ = p.bar.Set(done)
+}
+
+func (p *progress) erase() {
+	if p.bar != nil {
+		_ = p.bar.Clear()
+	}
+}
+
+func (p *progress) clear() {
+	p.lock.Lock()
+	defer p.lock.Unlock()
+	p.erase()
+}
+
+func (p *progress) Write(text []byte) (int, error) {
+	p.lock.Lock()
+	defer p.lock.Unlock()
+	p.erase()
+	return p.out.Write(text)
+}

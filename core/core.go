@@ -1,0 +1,111 @@
+// Package core is visibias as a library: load a study, and run a job on it.
+//
+// The numbers of a job are its JSON documents, which docs/results.md describes.
+// They, and every name here, stay valid in all later releases. Structs may gain
+// fields, so write their literals with field names.
+package core
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"runtime"
+	"runtime/debug"
+	"sync"
+
+	"github.com/visibias/visibias/core/internal/console"
+	"github.com/visibias/visibias/core/internal/job"
+	"github.com/visibias/visibias/core/internal/linalg"
+	"github.com/visibias/visibias/core/internal/pluginhost"
+	"github.com/visibias/visibias/core/internal/results"
+	"github.com/visibias/visibias/core/internal/store"
+	"github.com/visibias/visibias/internal/fault"
+)
+
+// version is set by the linker in `make install` and `make dist`.
+var version string
+
+// Version returns the version of visibias.
+func Version() string {
+	if version != "" {
+		return version
+	}
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Path == "github.com/visibias/visibias" && info.Main.Version != "" && info.Main.Version != "(devel)" {
+		return info.Main.Version
+	}
+	return "devel"
+}
+
+// IsBadInput reports whether the user can mend err by changing a file, a flag or a setting.
+func IsBadInput(err error) bool { return fault.IsInput(err) }
+
+// Options are the settings of a job that change none of its numbers. The zero value is usable.
+type Options struct {
+	// Out is the output folder. By default it is one under visibias-results that is named after the study.
+	Out string
+	// Workers is the number of cores to use; by default, all.
+	Workers int
+	// Shard is "I/N" to do share I of N of a Run or a Tolerance, for Merge to join.
+	Shard string
+	// Plugins holds the command lines of the plugins that come with the calling
+	// program, by name. They are found before any other.
+	Plugins map[string][]string
+	// Log receives notes, warnings and what plugins print. It must be safe for concurrent use.
+	Log io.Writer
+	// Progress is told how much of each stage of the work is done. Calls do not overlap.
+	Progress func(stage string, done, total int)
+}
+
+var installKernels = sync.OnceFunc(linalg.Install)
+
+func (o Options) resolve() (job.Options, error) {
+	installKernels()
+	resolved := job.Options{Out: o.Out, Workers: o.Workers, Finder: o.finder(), Version: Version(), Log: o.Log, Progress: o.Progress}
+	const mostWorkers = 4096
+	if o.Workers < 0 || o.Workers > mostWorkers {
+		return resolved, fault.Field("--workers", "%d is out of range; give 1 to %d, or leave it out to use every core", o.Workers, mostWorkers)
+	} else if o.Workers == 0 {
+		resolved.Workers = runtime.GOMAXPROCS(0)
+	}
+	if o.Log == nil {
+		resolved.Log = io.Discard
+	}
+	var err error
+	resolved.Shard, err = store.ParseShard(o.Shard)
+	return resolved, err
+}
+
+func (o Options) finder() pluginhost.Finder {
+	return pluginhost.Finder{Bundled: o.Plugins, Output: o.Log}
+}
+
+// Outcome is what a job found.
+type Outcome struct{ outcome job.Outcome }
+
+// Tolerable is false only for a run whose errors exceed its criterion.
+func (o *Outcome) Tolerable() bool {
+	r, ok := o.outcome.Document.(*results.Results)
+	return !ok || r.Verdict == nil || r.Verdict.Tolerable
+}
+
+// WriteText writes the tables and the verdict for a person to read.
+func (o *Outcome) WriteText(w io.Writer) error {
+	text := o.outcome.Message + "\n"
+	if o.outcome.Message == "" {
+		text = console.Text(o.outcome.Document)
+	}
+	if o.outcome.Folder != "" {
+		text += fmt.Sprintf("Report: %s\n", filepath.Join(o.outcome.Folder, "report.html"))
+	}
+	_, err := io.WriteString(w, text)
+	return err
+}
+
+// WriteJSON writes the job's document, such as results.json. Simulate, Submit, Report and a shard have none.
+func (o *Outcome) WriteJSON(w io.Writer) error {
+	if o.outcome.Document == nil {
+		return errors.New("this job has no JSON document")
+	}
+	return results.Write(w, o.outcome.Document)
+}

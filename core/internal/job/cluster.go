@@ -1,0 +1,146 @@
+package job
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strconv"
+
+	"github.com/visibias/visibias/core/internal/slurm"
+	"github.com/visibias/visibias/core/internal/store"
+	"github.com/visibias/visibias/core/internal/study"
+	"github.com/visibias/visibias/internal/fault"
+)
+
+// Merge joins the shards in some folders and writes their results to o.Out, or else to the first.
+func Merge(ctx context.Context, folders []string, o Options) (*Outcome, error) {
+	contents, err := store.Inspect(folders[0])
+	if err != nil {
+		return nil, err
+	}
+	var saved stored
+	if err := json.Unmarshal(contents.Study, &saved); err != nil || saved.Command != "run" && saved.Command != "tolerance" {
+		return nil, fault.At(folders[0], 0, "holds no shards of a run or of a tolerance search; give the folder that they had as --out")
+	}
+	s, err := study.Parse(filepath.Join(folders[0], "checkpoint", "study.json"), saved.Study)
+	if err != nil {
+		return nil, err
+	}
+	if o.Out == "" {
+		o.Out = folders[0]
+	}
+	j, err := begin(ctx, saved.Command, s, o)
+	defer j.close()
+	if err != nil {
+		return nil, s.Locate(err)
+	}
+	if err := j.open(); err != nil {
+		return nil, err
+	}
+	if err := j.store.Import(folders...); err != nil {
+		return nil, err
+	}
+	if err := j.checkComplete(); err != nil {
+		return nil, err
+	}
+	if saved.Command == "tolerance" {
+		return j.tolerance(ctx)
+	}
+	return j.run(ctx)
+}
+
+// unfinished returns the shards, of count, that have work left.
+func (j *session) unfinished(count int) []int {
+	if j.command == "tolerance" {
+		return j.store.Unfinished(j.searched(), len(j.plugins), count)
+	}
+	shards := []int{}
+	for _, series := range j.runSeries() {
+		shards = append(shards, j.store.Unfinished(series.Key, j.experiment.Study.Draws, count)...)
+	}
+	slices.Sort(shards)
+	return slices.Compact(shards)
+}
+
+func (j *session) checkComplete() error {
+	contents, err := store.Inspect(j.Out)
+	if err != nil {
+		return err
+	}
+	count := 1
+	for _, shard := range contents.Shards {
+		count = max(count, shard.Count)
+	}
+	var missing []store.Shard
+	for _, index := range j.unfinished(count) {
+		missing = append(missing, store.Shard{Index: index, Count: count})
+	}
+	switch {
+	case missing == nil:
+		return nil
+	case count == 1:
+		return fault.At(j.Out, 0, "no shard has finished; give the %s or submit command again", j.command)
+	}
+	return fault.At(j.Out, 0, "shards %v are missing or unfinished; run them with --shard, or give the same submit command again, and then merge", missing)
+}
+
+// Submission is a job for Slurm.
+type Submission struct {
+	Program   string   // this one, as the cluster's nodes find it
+	Arguments []string // that load the study again
+	Tolerance bool
+	Shards    int
+	DryRun    bool
+	slurm.Options
+}
+
+// Submit checks a study, and sends the shards that have work left to Slurm, with a job that merges them.
+func Submit(ctx context.Context, s *study.Study, sub Submission, o Options) (*Outcome, error) {
+	if sub.Shards < 1 || sub.Shards > store.MaxShards {
+		return nil, fault.Field("--shards", "%d is out of range; give 1 to %d", sub.Shards, store.MaxShards)
+	}
+	command, items := "run", s.Draws
+	if sub.Tolerance {
+		command, items = "tolerance", len(s.Systematics)
+	}
+	j, err := begin(ctx, command, s, o)
+	defer j.close()
+	if err == nil && sub.Tolerance {
+		_, err = j.amplitudes()
+	}
+	if err != nil {
+		return nil, err
+	}
+	out, err := filepath.Abs(o.Out)
+	if err != nil {
+		return nil, err
+	}
+	common := []string{"--out", out}
+	if sub.CPUs > 0 {
+		common = append(common, "--workers", strconv.Itoa(sub.CPUs))
+	}
+	array := slurm.Job{
+		Dir: out, Shards: min(sub.Shards, items), Options: sub.Options,
+		Task:  slices.Concat([]string{sub.Program, command}, sub.Arguments, common),
+		Merge: slices.Concat([]string{sub.Program, "merge", out}, common),
+	}
+	if sub.DryRun {
+		text, err := array.DryRun()
+		return &Outcome{Message: text}, err
+	}
+	if err := j.open(); err != nil {
+		return nil, err
+	}
+	array.Only = j.unfinished(array.Shards)
+	if err := j.store.Close(); err != nil {
+		return nil, err
+	}
+	ids, err := array.Submit(ctx)
+	message := fmt.Sprintf("Submitted %d of %d shards as job %s, and their merge as job %s.", len(array.Only), array.Shards, ids.Array, ids.Merge)
+	if ids.Array == "" {
+		message = fmt.Sprintf("Every shard is done. Submitted their merge as job %s.", ids.Merge)
+	}
+	return &Outcome{Message: fmt.Sprintf("%s Results will be in %s, and logs in %s.", message, o.Out, filepath.Join(o.Out, "slurm"))}, err
+}

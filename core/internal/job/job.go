@@ -1,0 +1,222 @@
+// Package job carries out the commands: it joins a study, its plugins, the
+// output folder and the report to the numerical packages.
+package job
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"encoding/json"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+
+	"github.com/visibias/visibias/core/internal/budget"
+	"github.com/visibias/visibias/core/internal/experiment"
+	"github.com/visibias/visibias/core/internal/pluginhost"
+	"github.com/visibias/visibias/core/internal/report"
+	"github.com/visibias/visibias/core/internal/results"
+	"github.com/visibias/visibias/core/internal/store"
+	"github.com/visibias/visibias/core/internal/study"
+)
+
+// Options are the settings that change no number.
+type Options struct {
+	Out      string // the output folder; if empty, one named after the study, under defaultFolder
+	Workers  int
+	Shard    store.Shard
+	Finder   pluginhost.Finder
+	Version  string
+	Log      io.Writer
+	Progress func(label string, done, total int)
+}
+
+const defaultFolder = "visibias-results"
+
+// Outcome is what a command gives back.
+type Outcome struct {
+	// Document is a pointer to a type of package results, or nil if there is only a Message.
+	Document any
+	Message  string
+	Folder   string // that holds the results, if any
+}
+
+// session is a job under way.
+type session struct {
+	Options
+	command    string
+	experiment *experiment.Experiment
+	plugins    []*plugin
+	inputs     []results.Input
+	store      *store.Store
+}
+
+// begin reads the study's inputs, lays out its observation and starts its plugins. The caller calls close.
+func begin(ctx context.Context, command string, s *study.Study, o Options) (*session, error) {
+	j := &session{Options: o, command: command}
+	var err error
+	if j.experiment, err = experiment.Load(s); err != nil {
+		return j, err
+	}
+	if err := j.experiment.Observe(); err != nil {
+		return j, err
+	}
+	if command != "forecast" {
+		if err := j.startPlugins(ctx); err != nil {
+			return j, err
+		}
+	}
+	return j, j.hashInputs()
+}
+
+func (j *session) close() {
+	for _, p := range j.plugins {
+		p.Close()
+	}
+	if j.store != nil {
+		_ = j.store.Close() // finish has reported any failure that matters
+	}
+}
+
+func (j *session) logf(format string, args ...any) {
+	_, _ = fmt.Fprintf(j.Log, format+"\n", args...) // a closed log is no reason to lose a run
+}
+
+// hashInputs records the files that were read, and tells the user what was assumed of them.
+func (j *session) hashInputs() error {
+	for _, path := range j.experiment.Files {
+		file, err := os.Open(path)
+		if err != nil {
+			return err
+		}
+		hash := sha256.New()
+		_, err = io.Copy(hash, file)
+		if _ = file.Close(); err != nil {
+			return err
+		}
+		j.inputs = append(j.inputs, results.Input{Path: path, SHA256: hex.EncodeToString(hash.Sum(nil))})
+	}
+	for _, note := range j.experiment.Notes {
+		j.logf("note: %s", note)
+	}
+	for _, warning := range j.experiment.Warnings {
+		j.logf("warning: %s", warning)
+	}
+	return nil
+}
+
+// fingerprint returns all that decides the numbers of a draw. A bundled plugin
+// counts by its version and not by the program's checksum, so that a later
+// release can resume the checkpoints of this one.
+func (j *session) fingerprint() (json.RawMessage, error) {
+	document, err := j.experiment.Study.Document("draws", "shares", "criterion", "simulation.memory")
+	if err != nil {
+		return nil, err
+	}
+	plugins := map[string]any{}
+	for _, p := range j.plugins {
+		identity := map[string]any{"version": p.Description.Version, "files": p.Files}
+		if !p.bundled {
+			identity["sha256"] = p.Checksum
+		}
+		plugins[p.entry.Name] = identity
+	}
+	return json.Marshal(map[string]any{"study": document, "plugins": plugins, "inputs": j.inputs})
+}
+
+// stored is what a folder remembers of its job, for merge.
+type stored struct {
+	Command string          `json:"command"`
+	Study   json.RawMessage `json:"study"`
+}
+
+// open takes the output folder.
+func (j *session) open() error {
+	fingerprint, err := j.fingerprint()
+	if err != nil {
+		return err
+	}
+	if j.Out == "" {
+		sum := sha256.Sum256(fingerprint)
+		j.Out = filepath.Join(defaultFolder, fmt.Sprintf("%s-%x", j.command, sum[:4]))
+	}
+	if j.store, err = store.Open(j.Out, fingerprint, j.Shard); err != nil {
+		return err
+	}
+	document, err := j.experiment.Study.Document()
+	if err != nil {
+		return err
+	}
+	saved, err := json.Marshal(stored{j.command, document})
+	if err != nil {
+		return err
+	}
+	return j.store.SaveStudy(saved)
+}
+
+// runner fits the observation without errors.
+func (j *session) runner(ctx context.Context) (*budget.Runner, error) {
+	r, err := budget.NewRunner(ctx, j.experiment, j.Workers, j.announce)
+	if err != nil {
+		return nil, err
+	}
+	r.Journal, r.Progress = j.store, j.Progress
+	return r, r.CheckCriterion()
+}
+
+// announce tells the user which solver was taken, and what it cannot fit.
+func (j *session) announce(f *budget.Fitter) {
+	j.logf("solver: %s (%s)", f.Name, f.Reason)
+	for _, band := range f.Bands() {
+		if band.Unconstrained {
+			warning := fmt.Sprintf("the uv coverage cannot constrain the band l = %d-%d; it is held at the input spectrum", band.LMin, band.LMax)
+			j.experiment.Warnings = append(j.experiment.Warnings, warning)
+			j.logf("warning: %s", warning)
+		}
+	}
+}
+
+// describe fills in what is needed to repeat the job. It keeps the warnings that p has.
+func (j *session) describe(p *results.Provenance, f *budget.Fitter) (err error) {
+	x := j.experiment
+	for _, warning := range p.Warnings {
+		j.logf("warning: %s", warning)
+	}
+	p.Format, p.Command, p.Version, p.Inputs = results.Format, j.command, j.Version, j.inputs
+	p.Notes, p.Warnings = x.Notes, append(p.Warnings, x.Warnings...)
+	p.Solver = results.Solver{Name: f.Name, Reason: f.Reason, Optimizer: x.Study.Estimator.Optimizer}
+	p.Plugins = []results.Plugin{}
+	for _, each := range j.plugins {
+		p.Plugins = append(p.Plugins, results.Plugin{Name: each.entry.Name, Plugin: each.Description.Name, Version: each.Description.Version, SHA256: each.Checksum})
+	}
+	for _, s := range f.Problem.Samples {
+		if s.Weight > 0 {
+			p.Array.Samples++
+		}
+	}
+	if o := x.Observation; o != nil {
+		p.Array.Antennas, p.Array.Pairs, p.Array.Baselines, p.Array.Times = len(o.Positions), o.Pairs(), len(o.Groups), len(o.Times)
+	}
+	p.Study, err = x.Study.Document()
+	return err
+}
+
+// finish writes a document, its details if they are not nil, and the report.
+func (j *session) finish(name string, document any, details *results.Details) (*Outcome, error) {
+	write := func(name string, document any) error {
+		return j.store.WriteFile(name, func(w io.Writer) error { return results.Write(w, document) })
+	}
+	if details != nil {
+		if err := write(results.DetailsFile, details); err != nil {
+			return nil, err
+		}
+	}
+	if err := write(name, document); err != nil {
+		return nil, err
+	}
+	if err := report.Write(j.Out, j.Workers); err != nil {
+		return nil, fmt.Errorf("%s is written, but not the report: %w", filepath.Join(j.Out, name), err)
+	}
+	return &Outcome{Document: document, Folder: j.Out}, j.store.Close()
+}

@@ -1,0 +1,68 @@
+package job
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/visibias/visibias/core/internal/budget"
+	"github.com/visibias/visibias/core/internal/pluginhost"
+	"github.com/visibias/visibias/core/internal/simulate"
+	"github.com/visibias/visibias/core/internal/study"
+	"github.com/visibias/visibias/sdk"
+)
+
+// plugin is the running process of one of the study's systematics.
+type plugin struct {
+	*pluginhost.Plugin
+	entry   study.Systematic
+	key     string // its place in the study
+	bundled bool
+	setup   *sdk.Setup
+}
+
+// startPlugins also configures each, so that a bad parameter is refused before any long work.
+func (j *session) startPlugins(ctx context.Context) error {
+	s, finder := j.experiment.Study, j.Finder
+	finder.Folders = append(slices.Clone(s.PluginPath), finder.Folders...)
+	setup := simulate.Setup(j.experiment.Observation)
+	for i, entry := range s.Systematics {
+		p := &plugin{entry: entry, key: fmt.Sprintf("systematics[%d]", i), setup: setup}
+		p.bundled = entry.Command == nil && finder.Bundled[entry.Plugin] != nil
+		var err error
+		p.Plugin, err = finder.Start(ctx, pluginhost.Spec{
+			Name: entry.Name, Plugin: entry.Plugin, Command: entry.Command, Dir: s.Dir, Version: entry.Version, SHA256: entry.SHA256,
+			Timeout: entry.Timeout, Params: entry.Params, Wavelength: s.Instrument.Wavelength(), Key: p.key,
+		})
+		if err != nil {
+			return err
+		}
+		j.plugins = append(j.plugins, p)
+		if _, err := p.Configure(ctx, setup, nil); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// series returns the draws of some plugins. amplitudes is nil for the study's
+// own values, or holds for each plugin those that replace them.
+func (j *session) series(key, label string, plugins []*plugin, amplitudes []map[string]float64) budget.Series {
+	return budget.Series{Key: key, Label: label, Systematics: func(ctx context.Context) (systematics []simulate.Systematic, err error) {
+		for i, p := range plugins {
+			var replaced map[string]float64
+			if amplitudes != nil {
+				replaced = amplitudes[i]
+			}
+			needs, err := p.Configure(ctx, p.setup, replaced)
+			if err != nil {
+				return nil, err
+			}
+			systematics = append(systematics, simulate.Systematic{Name: p.entry.Name, Seed: j.experiment.Study.Seed, Needs: *needs, Model: p.Plugin})
+		}
+		return systematics, nil
+	}}
+}
+
+// everything returns the draws of the study as it stands.
+func (j *session) everything() budget.Series { return j.series("all", "draws", j.plugins, nil) }

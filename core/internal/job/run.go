@@ -1,0 +1,101 @@
+package job
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/visibias/visibias/core/internal/budget"
+	"github.com/visibias/visibias/core/internal/results"
+	"github.com/visibias/visibias/core/internal/study"
+)
+
+// Run does a study's draws, or one shard of them, and resumes any that the folder holds.
+func Run(ctx context.Context, s *study.Study, o Options) (*Outcome, error) {
+	j, err := begin(ctx, "run", s, o)
+	defer j.close()
+	if err != nil {
+		return nil, err
+	}
+	if err := j.open(); err != nil {
+		return nil, err
+	}
+	return j.run(ctx)
+}
+
+// runSeries returns the study's draws, and then those of each systematic alone if it asks for shares.
+func (j *session) runSeries() []budget.Series {
+	series := []budget.Series{j.everything()}
+	if !j.experiment.Study.Shares {
+		return series
+	}
+	if len(j.plugins) == 1 {
+		return append(series, series[0])
+	}
+	for _, p := range j.plugins {
+		series = append(series, j.series("alone "+p.entry.Name, p.entry.Name+" alone", []*plugin{p}, nil))
+	}
+	return series
+}
+
+func (j *session) run(ctx context.Context) (*Outcome, error) {
+	r, err := j.runner(ctx)
+	if err != nil {
+		return nil, err
+	}
+	draws := slices.DeleteFunc(budget.First(j.experiment.Study.Draws), func(draw int) bool { return !j.Shard.Owns(draw) })
+	if done := len(slices.DeleteFunc(slices.Clone(draws), func(draw int) bool { return !j.store.Has(j.everything().Key, draw) })); done > 0 {
+		j.logf("%s holds %d of the %d draws already", j.Out, done, len(draws))
+	}
+	var records [][]budget.Record
+	for _, series := range j.runSeries() {
+		done, err := r.Draws(ctx, series, draws)
+		if err != nil {
+			return nil, err
+		}
+		records = append(records, done)
+	}
+	if !j.Shard.Whole() {
+		return j.shardDone(fmt.Sprintf("%d draws", len(draws)))
+	}
+	res, err := r.Summarize(records[0])
+	if err != nil {
+		return nil, err
+	}
+	for i, alone := range records[1:] {
+		share, err := r.Share(j.plugins[i].entry.Name, alone)
+		if err != nil {
+			return nil, err
+		}
+		res.Shares = append(res.Shares, share)
+	}
+	if err := j.describe(&res.Provenance, r.Fitter); err != nil {
+		return nil, err
+	}
+	details, err := j.details(ctx, r, records[0])
+	if err != nil {
+		return nil, err
+	}
+	return j.finish(results.ResultsFile, res, details)
+}
+
+func (j *session) shardDone(what string) (*Outcome, error) {
+	return &Outcome{Message: fmt.Sprintf("Shard %v is done: %s. When all are, join them with: visibias merge %s", j.Shard, what, j.Out)}, j.store.Close()
+}
+
+// Forecast returns the Fisher errors of a design. It simulates nothing and starts no plugin.
+func Forecast(ctx context.Context, s *study.Study, o Options) (*Outcome, error) {
+	j, err := begin(ctx, "forecast", s, o)
+	defer j.close()
+	if err != nil {
+		return nil, err
+	}
+	x := j.experiment
+	f, err := budget.NewFitter(x, x.Problem(x.Observation.Samples()), j.Workers)
+	if err != nil {
+		return nil, err
+	}
+	j.announce(f)
+	res := f.Forecast(s.Sky.R)
+	return &Outcome{Document: res}, j.describe(&res.Provenance, f)
+}

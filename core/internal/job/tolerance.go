@@ -1,0 +1,223 @@
+package job
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/visibias/visibias/core/internal/budget"
+	"github.com/visibias/visibias/core/internal/pluginhost"
+	"github.com/visibias/visibias/core/internal/results"
+	"github.com/visibias/visibias/core/internal/study"
+	"github.com/visibias/visibias/internal/fault"
+	"github.com/visibias/visibias/internal/units"
+)
+
+// Tolerance finds the largest amplitude allowed for each systematic alone, and
+// then the common factor at which all together pass. A shard searches for its share of the systematics.
+func Tolerance(ctx context.Context, s *study.Study, o Options) (*Outcome, error) {
+	j, err := begin(ctx, "tolerance", s, o)
+	defer j.close()
+	if err != nil {
+		return nil, err
+	}
+	if _, err := j.amplitudes(); err != nil {
+		return nil, err
+	}
+	if err := j.open(); err != nil {
+		return nil, err
+	}
+	return j.tolerance(ctx)
+}
+
+// amplitudes returns the parameter that is varied for each systematic, with its range.
+func (j *session) amplitudes() (amplitudes []pluginhost.Amplitude, err error) {
+	if len(j.plugins) == 0 {
+		return nil, fault.Field("systematics", "the study lists none, so there is no tolerance to find; `visibias init` shows an entry")
+	}
+	for _, p := range j.plugins {
+		a, err := p.Amplitude(p.entry.Vary)
+		if err != nil {
+			return nil, err
+		}
+		var bounds []units.Quantity
+		for _, raw := range p.entry.Range {
+			q, err := units.Parse(raw, a.SIUnit, j.experiment.Observation.Wavelength)
+			if err != nil {
+				return nil, fault.Field(p.key+".range", "%v", err)
+			}
+			bounds = append(bounds, q)
+		}
+		switch {
+		case bounds != nil:
+			if a.Low, a.High = bounds[0].Value, bounds[1].Value; a.Value == 0 {
+				a.Written = bounds[1]
+			}
+		case a.High == 0:
+			a.Low, a.High = a.Value/1000, a.Value*100
+		}
+		if !(0 < a.Low && a.Low < a.High) {
+			return nil, fault.Field(p.key+".range", "the search for %s needs bounds with 0 < low < high; give them as range: [low, high]", a.Parameter)
+		}
+		amplitudes = append(amplitudes, a)
+	}
+	return amplitudes, nil
+}
+
+// scaled returns the draws of some plugins with their varied amplitudes, in SI units, replaced.
+func (j *session) scaled(label string, plugins []*plugin, amplitudes []pluginhost.Amplitude, values []float64) budget.Series {
+	var key []string
+	var replaced []map[string]float64
+	for i, p := range plugins {
+		key = append(key, fmt.Sprintf("%q %s=%.9g", p.entry.Name, amplitudes[i].Parameter, values[i]))
+		replaced = append(replaced, map[string]float64{amplitudes[i].Parameter: values[i]})
+	}
+	return j.series(strings.Join(key, ", "), label, plugins, replaced)
+}
+
+// searched is the series whose draw i marks the end of the search for systematic i.
+func (j *session) searched() string {
+	s := j.experiment.Study
+	return fmt.Sprintf("searched with %d draws for %+v", s.Draws, s.Criterion)
+}
+
+func (j *session) tolerance(ctx context.Context) (*Outcome, error) {
+	amplitudes, err := j.amplitudes()
+	if err != nil {
+		return nil, err
+	}
+	r, err := j.runner(ctx)
+	if err != nil {
+		return nil, err
+	}
+	b := &results.Budget{Bands: r.Bands(), Draws: j.experiment.Study.Draws}
+	b.Limit, b.Spectra = r.Criterion()
+	for i, p := range j.plugins {
+		if !j.Shard.Owns(i) {
+			continue
+		}
+		t, err := j.searchAlone(ctx, r, p, amplitudes[i])
+		if err == nil && !j.store.Has(j.searched(), i) {
+			err = j.store.Put(j.searched(), i, true)
+		}
+		if err != nil {
+			return nil, err
+		}
+		b.Tolerances = append(b.Tolerances, t)
+	}
+	if !j.Shard.Whole() {
+		return j.shardDone(fmt.Sprintf("%d systematics", len(b.Tolerances)))
+	}
+	if err := j.searchTogether(ctx, r, b, amplitudes); err != nil {
+		return nil, err
+	}
+	b.Summary, b.Warnings = budgetSummary(b), budgetWarnings(b)
+	if err := j.describe(&b.Provenance, r.Fitter); err != nil {
+		return nil, err
+	}
+	var details *results.Details
+	if _, err := os.Stat(filepath.Join(j.Out, results.ResultsFile)); err != nil { // a run's own details say more
+		if details, err = j.details(ctx, r, nil); err != nil {
+			return nil, err
+		}
+	}
+	return j.finish(results.ToleranceFile, b, details)
+}
+
+// searchAlone works in the unit that the study used.
+func (j *session) searchAlone(ctx context.Context, r *budget.Runner, p *plugin, a pluginhost.Amplitude) (t results.Tolerance, err error) {
+	written := func(si float64) float64 { return results.Rounded([]float64{a.Written.InUnit(si)}, 12)[0] }
+	t = results.Tolerance{Name: p.entry.Name, Plugin: p.Description.Name, Parameter: a.Parameter, Unit: a.Written.Unit, Given: written(a.Value), Budgeted: results.Unknown}
+	dial := budget.Dial{Start: t.Given, Low: written(a.Low), High: written(a.High), At: func(amplitude float64) budget.Series {
+		value := min(amplitude*a.Written.Scale, a.High)
+		return j.scaled(p.entry.Name+" at "+a.Written.Format(value), []*plugin{p}, []pluginhost.Amplitude{a}, []float64{value})
+	}}
+	if dial.Start == 0 {
+		dial.Start = math.Sqrt(dial.Low * dial.High)
+	}
+	t.Search, err = r.Search(ctx, dial)
+	return t, err
+}
+
+// searchTogether scales the tolerances, or the tops of the ranges where there is none, by one factor.
+func (j *session) searchTogether(ctx context.Context, r *budget.Runner, b *results.Budget, amplitudes []pluginhost.Amplitude) error {
+	var allowed []float64
+	for _, t := range b.Tolerances {
+		switch t.Status {
+		case results.BelowRange:
+			return nil
+		case results.Found:
+			allowed = append(allowed, float64(t.Value))
+		default:
+			allowed = append(allowed, t.Range[1])
+		}
+	}
+	allowed = results.Rounded(allowed, 4)
+	together := results.Search{Status: results.Found, Value: 1, Low: results.Unknown, High: results.Unknown, Range: [2]float64{0.01, 1}}
+	together.LimitedBy, together.Limiting = b.Tolerances[0].LimitedBy, b.Tolerances[0].Limiting
+	if len(j.plugins) > 1 {
+		dial := budget.Dial{Start: 1 / math.Sqrt(float64(len(allowed))), Low: together.Range[0], High: together.Range[1], At: func(factor float64) budget.Series {
+			values := make([]float64, len(allowed))
+			for i, a := range amplitudes {
+				values[i] = min(factor*allowed[i]*a.Written.Scale, a.High)
+			}
+			return j.scaled(fmt.Sprintf("all at %.3g of their tolerance", factor), j.plugins, amplitudes, values)
+		}}
+		var err error
+		if together, err = r.Search(ctx, dial); err != nil {
+			return err
+		}
+		if together.Status == results.AboveRange {
+			together.Value = 1
+		}
+	}
+	b.Together = &together
+	for i := range b.Tolerances {
+		b.Tolerances[i].Budgeted = together.Value * results.Number(allowed[i])
+	}
+	return nil
+}
+
+func budgetSummary(b *results.Budget) string {
+	var parts []string
+	for _, t := range b.Tolerances {
+		amount := func(n results.Number) string { return strings.TrimSpace(fmt.Sprintf("%.3g %s", n, t.Unit)) }
+		switch t.Status {
+		case results.Found:
+			parts = append(parts, fmt.Sprintf("%s may reach %s", t.Name, amount(t.Value)))
+		case results.AboveRange:
+			parts = append(parts, fmt.Sprintf("%s does not reach the limit up to %s", t.Name, amount(t.Low)))
+		default:
+			parts = append(parts, fmt.Sprintf("%s exceeds the limit even at %s", t.Name, amount(t.High)))
+		}
+	}
+	sentence := "Alone, " + strings.Join(parts, ", ")
+	switch {
+	case len(parts) == 1 || b.Together == nil:
+	case b.Together.Value.Known():
+		sentence += fmt.Sprintf("; together they pass at %.2g times these amplitudes", b.Together.Value)
+	default:
+		sentence += fmt.Sprintf("; together they fail even at %.2g times these amplitudes", b.Together.High)
+	}
+	return sentence + "."
+}
+
+func budgetWarnings(b *results.Budget) (warnings []string) {
+	note := func(name string, curve []results.Point) {
+		for _, p := range curve {
+			if p.Failed > 0 {
+				warnings = append(warnings, fmt.Sprintf("%s at %g: %d of %d fits did not converge and are in no average", name, p.Amplitude, p.Failed, p.Draws))
+			}
+		}
+	}
+	for _, t := range b.Tolerances {
+		note(t.Name, t.Curve)
+	}
+	if b.Together != nil {
+		note("all together", b.Together.Curve)
+	}
+	return warnings
+}

@@ -1,0 +1,186 @@
+package job
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+
+	"github.com/visibias/visibias/core/internal/budget"
+	"github.com/visibias/visibias/core/internal/experiment"
+	"github.com/visibias/visibias/core/internal/instrument"
+	"github.com/visibias/visibias/core/internal/results"
+	"github.com/visibias/visibias/core/internal/simulate"
+	"github.com/visibias/visibias/core/internal/store"
+	"github.com/visibias/visibias/core/internal/study"
+	"github.com/visibias/visibias/core/internal/visfile"
+	"github.com/visibias/visibias/internal/fault"
+	"github.com/visibias/visibias/sdk"
+)
+
+// Export says what Simulate writes.
+type Export struct {
+	Path       string
+	Draw       int
+	FittedOnly bool // leave out the pairs that never reach the bands
+	NoNoise    bool
+}
+
+// Simulate writes one draw of a study as a file of visibilities.
+func Simulate(ctx context.Context, s *study.Study, export Export, o Options) (*Outcome, error) {
+	if export.Draw < 0 {
+		return nil, fault.Field("--draw", "draws are counted from 0, and %d is below that", export.Draw)
+	}
+	j, err := begin(ctx, "simulate", s, o)
+	defer j.close()
+	if err != nil {
+		return nil, err
+	}
+	obs := j.experiment.Observation
+	pairs := len(obs.Positions) * (len(obs.Positions) - 1) / 2
+	if export.FittedOnly {
+		pairs = obs.Pairs()
+	}
+	if err := visfile.CheckOutput(export.Path, pairs, len(obs.Times)); err != nil {
+		return nil, err
+	}
+	number := 0
+	if s.FreshSky {
+		number = export.Draw
+	}
+	scene, err := j.experiment.Scene(number, j.Workers, 1)
+	if err != nil {
+		return nil, err
+	}
+	systematics, err := j.everything().Systematics(ctx)
+	if err != nil {
+		return nil, err
+	}
+	draw, err := scene.Export(ctx, systematics, export.Draw, !export.FittedOnly)
+	if err != nil {
+		return nil, err
+	}
+	err = store.WriteFile(export.Path, func(w io.Writer) error { return j.writeVisibilities(ctx, w, export, draw) })
+	return &Outcome{Message: fmt.Sprintf("Wrote draw %d to %s: %d pairs at %d times.", export.Draw, export.Path, len(draw.Pairs), len(obs.Times))}, err
+}
+
+func (j *session) writeVisibilities(ctx context.Context, w io.Writer, export Export, draw *simulate.Export) error {
+	s, obs := j.experiment.Study, j.experiment.Observation
+	document, err := s.Document()
+	if err != nil {
+		return err
+	}
+	header := &visfile.Observation{
+		Names: obs.Names, Positions: obs.Positions, Frequency: s.Instrument.Frequency, Circular: obs.Circular, Mount: s.Instrument.Mount,
+		Latitude: s.Observation.Latitude, Longitude: s.Observation.Longitude, Declination: s.Observation.Declination,
+		Times: obs.Times, Integration: obs.Step, Version: j.Version, Study: string(document),
+	}
+	for _, p := range draw.Pairs {
+		header.Pairs = append(header.Pairs, instrument.Pair{J: int32(p.J), K: int32(p.K)})
+	}
+	file, err := visfile.NewWriter(w, export.Path, header)
+	if err != nil {
+		return err
+	}
+	rows := make([]visfile.Visibility, len(draw.Pairs))
+	err = draw.Run(ctx, !export.NoNoise, func(t int, values []sdk.Matrix, weights []float64) error {
+		for i := range rows {
+			rows[i] = visfile.Visibility{UVW: obs.UVW(draw.Baselines[i], t), V: values[i], Weight: weights[i]}
+		}
+		if j.Progress != nil {
+			j.Progress("times", t+1, len(obs.Times))
+		}
+		return file.Write(rows)
+	})
+	if closing := file.Close(); err == nil {
+		return closing
+	}
+	return err
+}
+
+// Estimate fits band-powers to a file of visibilities. The study gives the beam, the bands and the fiducial sky.
+func Estimate(ctx context.Context, path string, s *study.Study, o Options) (outcome *Outcome, err error) {
+	reader, err := visfile.Open(ctx, path, visfile.Options(s.Data))
+	if err != nil {
+		return nil, err
+	}
+	defer func() { err = errors.Join(err, reader.Close()) }()
+	if reader.Frequency > 0 && !s.Instrument.FrequencyGiven {
+		if s, err = s.With(fmt.Sprintf("instrument.frequency=%v Hz", reader.Frequency)); err != nil {
+			return nil, err
+		}
+	}
+	j := &session{Options: o, command: "estimate"}
+	defer j.close()
+	if j.experiment, err = experiment.Load(s); err != nil {
+		return nil, err
+	}
+	x := j.experiment
+	data, err := readVisibilities(ctx, x, path, reader)
+	if err != nil {
+		return nil, err
+	}
+	if err := j.hashInputs(); err != nil {
+		return nil, err
+	}
+	problem := x.Problem(data.Samples)
+	problem.IntensityOnly = reader.IntensityOnly
+	f, err := budget.NewFitter(x, problem, j.Workers)
+	if err != nil {
+		return nil, err
+	}
+	j.announce(f)
+	if err := j.open(); err != nil {
+		return nil, err
+	}
+	fit := f.Fit(data.Stokes, j.Workers)
+	if err := budget.MustConverge(fit); err != nil {
+		return nil, err
+	}
+	res := f.Results(fit, s.Sky.R)
+	res.Array.Antennas = len(reader.Antennas)
+	if err := j.describe(&res.Provenance, f); err != nil {
+		return nil, err
+	}
+	return j.finish(results.ResultsFile, res, j.dataDetails(problem, data.Stokes))
+}
+
+// readVisibilities returns a file's samples within the last edge, and adds what was assumed to x.
+func readVisibilities(ctx context.Context, x *experiment.Experiment, path string, reader *visfile.Reader) (*visfile.Merged, error) {
+	s := x.Study
+	data, err := reader.Merge(ctx, float64(s.Edges[len(s.Edges)-1])/(2*math.Pi))
+	if err != nil {
+		return nil, err
+	}
+	x.Read(path, reader.Notes)
+	x.Warnings = append(x.Warnings, instrument.Strain(x.Beam, data.MaxW)...)
+	if reader.IntensityOnly {
+		x.Warnings = append(x.Warnings, "the file lacks the products for Q and U, so TT is fitted alone")
+	}
+	if reader.Frequency > 0 && math.Abs(reader.Frequency/s.Instrument.Frequency-1) > 0.01 {
+		x.Warnings = append(x.Warnings, fmt.Sprintf("the file's channel is at %.6g Hz and instrument.frequency is %.6g Hz; baselines follow the file",
+			reader.Frequency, s.Instrument.Frequency))
+	}
+	if !reader.StudyWeights {
+		return data, nil
+	}
+	times, last := map[float64]bool{}, 0.0
+	if _, err := reader.Rows(ctx, func(row *visfile.Row) error {
+		times[row.Time], last = true, max(last, row.Time)
+		return nil
+	}); err != nil {
+		return nil, err
+	}
+	points := make([]instrument.Track, len(data.Samples))
+	for i, sample := range data.Samples {
+		points[i] = instrument.Track{Radius: math.Hypot(sample.U, sample.V), Pairs: float64(data.Rows[i])}
+	}
+	weights, err := instrument.Radiometer{
+		Noise: s.Noise, SolidAngle: x.Beam.SolidAngle(), Wavelength: s.Instrument.Wavelength(), Times: len(times), Step: last / float64(max(len(times)-1, 1)),
+	}.SampleWeights(points)
+	for i, weight := range weights {
+		data.Samples[i].Weight *= weight
+	}
+	return data, err
+}

@@ -1,0 +1,35 @@
+package core
+
+import (
+	"context"
+	"io"
+
+	"github.com/visibias/visibias/core/internal/pluginhost"
+	"github.com/visibias/visibias/core/internal/scaffold"
+)
+
+// ListPlugins writes the plugins that can be found by name.
+func ListPlugins(ctx context.Context, w io.Writer, o Options) error {
+	return o.finder().WriteList(ctx, w)
+}
+
+// DescribePlugin writes a plugin's stages and parameters, or with schema the JSON
+// Schema of its parameters. The plugin is given by its name or by its command line.
+func DescribePlugin(ctx context.Context, w io.Writer, plugin []string, schema bool, o Options) error {
+	if schema {
+		return o.finder().WriteSchema(ctx, w, pluginhost.SpecFor(plugin))
+	}
+	return o.finder().WriteDescription(ctx, w, pluginhost.SpecFor(plugin))
+}
+
+// CheckPlugin holds a plugin, given as for DescribePlugin, to the contract. It
+// writes the result of each check, and returns an error if any fails.
+func CheckPlugin(ctx context.Context, w io.Writer, plugin []string, o Options) error {
+	return o.finder().WriteCheck(ctx, w, pluginhost.SpecFor(plugin))
+}
+
+// NewPlugin writes a working plugin in "go" or "python" to a new folder of its
+// name in parent. It returns the commands that build, check and use it there.
+func NewPlugin(parent, name, language string) (steps []string, err error) {
+	return scaffold.New(parent, name, language)
+}
