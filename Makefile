@@ -1,0 +1,120 @@
+# Builds, tests and checks visibias. Needs Go, Python 3.11 or later, and make;
+# every other tool is fetched at a pinned version. `make help` lists the targets.
+
+PYTHON ?= python3
+CACHE ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/visibias
+BINDIR ?= $(if $(PREFIX),$(PREFIX)/bin,$(or $(shell go env GOBIN),$(shell go env GOPATH)/bin))
+VERSION ?= $(patsubst v%,%,$(shell git describe --tags --always --dirty 2>/dev/null || echo devel))
+
+PLATFORMS := linux_amd64 linux_arm64 darwin_amd64 darwin_arm64
+MODULES := . $(patsubst %/go.mod,%,$(wildcard examples/plugins/*/go.mod))
+BUILD = CGO_ENABLED=0 go build -trimpath -ldflags '-s -w -X github.com/visibias/visibias/core.version=$(VERSION)'
+PYTHON_GENERATED := sdk/python/src/visibias/_generated
+VENV := $(CURDIR)/.venv
+PIP := -m pip install --quiet --disable-pip-version-check
+
+# Each Go tool lives in a folder named after its version, outside the tree and
+# outside go.mod, which plugin authors inherit.
+GOLANGCI_LINT := $(CACHE)/golangci-lint/v2.15.0/golangci-lint
+PROTOC_GEN_GO := $(CACHE)/protoc-gen-go/v1.36.12/protoc-gen-go
+PROTOC_GEN_GO_GRPC := $(CACHE)/protoc-gen-go-grpc/v1.6.2/protoc-gen-go-grpc
+go-install = GOBIN="$(@D)" go install $(1)@$(notdir $(@D))
+
+.PHONY: help build install dist test test-go test-python test-long test-slurm bench \
+	lint lint-go lint-proto lint-python generate go-tools python-tools
+
+help: ## list the targets
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  %-12s %s\n", $$1, $$2 }' Makefile
+
+build: ## build ./visibias
+	$(BUILD) -o visibias ./cmd/host
+
+install: ## install visibias in Go's bin folder, or in PREFIX/bin
+	$(BUILD) -o "$(DESTDIR)$(BINDIR)/visibias" ./cmd/host
+	@echo "installed $(DESTDIR)$(BINDIR)/visibias"
+
+dist: .venv/ready ## write the Linux and macOS archives and the Python wheel to dist/
+	rm -rf dist
+	set -e; for platform in $(PLATFORMS); do \
+		name=visibias_$(VERSION)_$$platform; \
+		GOOS=$${platform%_*} GOARCH=$${platform#*_} $(BUILD) -o dist/$$name/visibias ./cmd/host; \
+		git ls-files -z README.md 'LICENSE*' docs examples ':!examples/plugins' | tar -cf - --null -T - | tar -xf - -C dist/$$name; \
+		tar -czf dist/$$name.tar.gz -C dist $$name; \
+		rm -r dist/$$name; \
+	done
+	.venv/bin/python -m pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir dist ./sdk/python
+	cd dist && $(if $(shell command -v sha256sum),sha256sum,shasum -a 256) visibias* > SHA256SUMS
+
+test: test-go test-python ## run the Go tests, the examples' tests and the Python SDK's tests
+
+# Tests start Python plugins as `python3`, so the environment comes first on PATH.
+test-go test-python: export PATH := $(VENV)/bin:$(PATH)
+
+test-go: .venv/ready
+	set -e; for module in $(MODULES); do go -C $$module test $(GOTESTFLAGS) ./...; done
+
+test-python: .venv/ready
+	.venv/bin/python -m pytest sdk/python examples/plugins
+
+test-long: ## the tests, with the long statistical ones
+	VISIBIAS_LONG=1 $(MAKE) test GOTESTFLAGS='-timeout 0'
+
+test-slurm: ## install Slurm and run a study through it (Debian, as root)
+	bash scripts/test-slurm.sh
+
+bench: .venv-bench/ready ## measure speed against NumPy and other simulators
+	.venv-bench/bin/python bench/run.py $(BENCHFLAGS)
+
+lint: lint-python lint-proto lint-go ## run every linter
+
+lint-go: $(GOLANGCI_LINT)
+	set -e; for module in $(MODULES); do \
+		(cd $$module && "$(GOLANGCI_LINT)" run --allow-serial-runners --config "$(CURDIR)/.golangci.yml" ./...); \
+	done
+
+# A plugin built on any committed version of the contract must keep working.
+lint-proto: .venv/lint-ready
+	.venv/bin/buf lint
+	set -e; commits=$$(git log --format=%H -- 'sdk/proto/*.proto'); for commit in $$commits; do \
+		.venv/bin/buf breaking --against ".git#ref=$$commit"; \
+	done
+
+lint-python: .venv/lint-ready
+	.venv/bin/ruff check .
+	.venv/bin/ruff format --check .
+	.venv/bin/mypy --strict sdk/python/src $(filter-out $(wildcard examples/plugins/*/test_*.py),$(wildcard examples/plugins/*/*.py))
+	set -e; for folder in $(sort $(dir $(wildcard scripts/*.py bench/*.py))); do \
+		.venv/bin/mypy --strict --ignore-missing-imports $$folder; \
+	done
+
+generate: $(PROTOC_GEN_GO) $(PROTOC_GEN_GO_GRPC) .venv/lint-ready .venv-generate/ready ## regenerate the contract's Go and Python code
+	PATH="$(dir $(PROTOC_GEN_GO)):$(dir $(PROTOC_GEN_GO_GRPC)):$$PATH" .venv/bin/buf generate
+	.venv-generate/bin/python -m grpc_tools.protoc -Isdk/proto --python_out=.venv-generate --pyi_out=.venv-generate \
+		visibias/plugin/v1/plugin.proto
+	cp .venv-generate/visibias/plugin/v1/plugin_pb2.py $(PYTHON_GENERATED)
+	echo '# mypy: disable-error-code="type-arg"' | cat - .venv-generate/visibias/plugin/v1/plugin_pb2.pyi > $(PYTHON_GENERATED)/plugin_pb2.pyi
+
+# The tools alone, so that .ci/run can fetch them side by side.
+go-tools: $(GOLANGCI_LINT)
+python-tools: .venv/lint-ready
+
+$(GOLANGCI_LINT):
+	$(call go-install,github.com/golangci/golangci-lint/v2/cmd/golangci-lint)
+
+$(PROTOC_GEN_GO):
+	$(call go-install,google.golang.org/protobuf/cmd/protoc-gen-go)
+
+$(PROTOC_GEN_GO_GRPC):
+	$(call go-install,google.golang.org/grpc/cmd/protoc-gen-go-grpc)
+
+.venv/ready: sdk/python/requirements/test.txt sdk/python/pyproject.toml
+.venv-bench/ready: bench/requirements.txt
+.venv-generate/ready: sdk/python/requirements/generate.txt
+.venv/ready .venv-bench/ready .venv-generate/ready:
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/python $(PIP) --requirement $(filter %.txt,$^)
+	touch $@
+
+.venv/lint-ready: sdk/python/requirements/lint.txt .venv/ready
+	.venv/bin/python $(PIP) --requirement $<
+	touch $@
