@@ -1,0 +1,1 @@
+"""The messages of visibias.plugin.v1. `make generate` writes them."""

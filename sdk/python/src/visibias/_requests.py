@@ -1,0 +1,79 @@
+"""What the pointing, Jones and visibility stages are asked, and the offsets that pointing answers."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._setup import Floats, Setup
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Request:
+    """One draw of the errors over a run of time samples.
+
+    The host splits an observation as it likes and may ask twice, so the answer for a sample
+    must not depend on which request holds it.
+    """
+
+    setup: Setup
+    """The instrument and the whole observation."""
+    draw: int
+    """The number of the draw, counted from 0."""
+    seed: int
+    """The same in every request of a draw, whatever the parameters."""
+    samples: range
+    """The indices into `setup.times` that are asked for."""
+
+    @property
+    def times(self) -> Floats:
+        """The times that are asked for, in seconds from the start."""
+        return self.setup.times[self.samples.start : self.samples.stop]
+
+    def rng(self, *labels: str | int) -> np.random.Generator:
+        """Return a new generator that depends only on the draw's seed and the labels.
+
+        Every request of a draw therefore sees the same numbers, and a constant error stays
+        constant. Different labels give independent streams: give each kind of error its own,
+        and add the index of the sample for an error that is drawn anew at each time.
+        """
+        key = json.dumps([self.seed, *map(str, labels)]).encode()
+        return np.random.Generator(np.random.PCG64(int.from_bytes(hashlib.sha256(key).digest(), "little")))
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class VisibilityRequest(Request):
+    """A block of whole time slices of visibilities, before noise. Its arrays are read-only."""
+
+    pairs: NDArray[np.intp]
+    """Indices of antennas, shaped (pairs, 2): j < k, or j = k for an autocorrelation.
+
+    They are the same in every block of a draw, in no promised order. V_kj is V_jk^H.
+    """
+    values: NDArray[np.complex128]
+    """In uK sr, shaped (times, pairs, 2, 2). The row is the feed of j and the column the feed of k."""
+    weights: Floats
+    """Shaped (times, pairs): 1 is nominal and 0 flagged."""
+
+    @property
+    def uv(self) -> Floats:
+        """The baselines (r_j - r_k) / wavelength in the sky's frame, shaped (times, pairs, 2)."""
+        setup = self.setup
+        baselines = (setup.positions[self.pairs[:, 0]] - setup.positions[self.pairs[:, 1]]) / setup.wavelength
+        return baselines @ setup.projections[self.samples.start : self.samples.stop].swapaxes(1, 2)
+
+
+@dataclass(frozen=True, eq=False)
+class Offsets:
+    """The answer of the pointing stage. An offset d moves a beam's centre to +d: G(x - d)."""
+
+    values: ArrayLike
+    """Radians, shaped (antennas, 2, 2) if constant and (times, antennas, 2, 2) if not.
+
+    The last axis is x, y and the one before it the feed.
+    """
+    frame: Literal["sky", "instrument"]
+    """Whether the offsets are fixed on the sky (x east, y north) or turn with the array."""

@@ -1,0 +1,93 @@
+"""The instrument and the observation, as the host describes them."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._generated import plugin_pb2 as pb
+
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Beam:
+    """The nominal field beam: round, real and 1 at its centre. The power beam is its square."""
+
+    kind: str
+    """One of "gaussian", "airy" and "table"; other kinds may come."""
+    sigma: float
+    """The field width of the equivalent Gaussian, in radians."""
+    step: float
+    """Radians between the samples of `profile`."""
+    profile: Floats
+    """The field at radii 0, step, 2 step, ..."""
+
+    def at(self, radius: ArrayLike) -> Floats:
+        """Return the field at radii in radians.
+
+        A Gaussian is exactly exp(-r^2 / (2 sigma^2)). Any other beam is interpolated by
+        the cubic through the four nearest samples, and is zero beyond the last.
+        """
+        r = np.abs(np.asarray(radius, dtype=np.float64))
+        if self.kind == "gaussian":
+            return np.asarray(np.exp(-0.5 * (r / self.sigma) ** 2))
+        p, last = self.profile, len(self.profile) - 1
+        x = np.minimum(r / self.step, last)
+        if last < 2:
+            field = p[(x + 0.5).astype(int)]
+        else:
+            i = np.minimum(x.astype(int), last - 2)
+            t = x - i
+            outer = t * (t - 1) * ((t + 1) * p[i + 2] - (t - 2) * p[np.abs(i - 1)])  # the profile is even
+            field = (outer + 3 * (t + 1) * (t - 2) * ((t - 1) * p[i] - t * p[i + 1])) / 6
+        return np.where(r / self.step <= last, field, 0.0)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Setup:
+    """All that stays the same from draw to draw. Its arrays are read-only.
+
+    The sky's frame has x east and y north. The instrument's frame is turned from it by the
+    rotation angle psi, from +x towards +y.
+    """
+
+    names: tuple[str, ...]
+    """The antennas' names. Every array that runs over antennas follows this order."""
+    positions: Floats
+    """Metres along the layout's x (east), y (north) and up, shaped (antennas, 3)."""
+    feeds: Literal["linear", "circular"]
+    """The basis of Jones matrices and visibilities: X, Y, or R, L = (X +- iY) / sqrt(2)."""
+    wavelength: float
+    """In metres."""
+    beam: Beam
+    """The nominal field beam of every antenna."""
+    times: Floats
+    """The time samples in seconds from the start, increasing."""
+    rotations: Floats
+    """psi at each time: a vector b of the instrument is R(psi) b on the sky."""
+    projections: Floats
+    """The matrices that take a baseline to the sky's frame, shaped (times, 2, 3)."""
+
+
+def read_only(values: ArrayLike) -> Floats:
+    """Return a copy that a plugin cannot change by mistake between draws."""
+    array = np.array(values, dtype=np.float64)
+    array.flags.writeable = False
+    return array
+
+
+def decode_setup(message: pb.Setup) -> Setup:
+    """Turn the contract's Setup into arrays."""
+    beam = message.beam
+    return Setup(
+        names=tuple(antenna.name for antenna in message.antennas),
+        positions=read_only([(antenna.x, antenna.y, antenna.z) for antenna in message.antennas]),
+        feeds="linear" if message.feeds == pb.FEEDS_LINEAR else "circular",
+        wavelength=message.wavelength,
+        beam=Beam(kind=beam.kind, sigma=beam.sigma, step=beam.step, profile=read_only(beam.profile)),
+        times=read_only(message.times),
+        rotations=read_only(message.rotations),
+        projections=read_only(message.projections).reshape(-1, 2, 3),
+    )
