@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/agnivade/levenshtein"
+	"github.com/visibias/visibias/internal/suggest"
 )
 
 // checker holds what is learnt while a document is checked against the keys.
@@ -152,27 +152,20 @@ func (t group) advise(unknown *node) string {
 	if outer, inner, dotted := strings.Cut(name, "."); dotted {
 		return fmt.Sprintf("dots are for --set: in a file, nest %s under %s", quote(inner), quote(outer))
 	}
+	if _, known := t.find(name); !known {
+		if homes := studyKeys.pathsOf(name, ""); homes != nil {
+			return "it belongs elsewhere, as " + enumerate(homes, "or")
+		}
+	}
 	var names []string
-	nearest, least := "", min(len(name)/3+1, 3)+1
 	for _, k := range t.keys {
 		names = append(names, k.name)
-		if len(name) > 100 {
-			continue
-		}
-		if d := levenshtein.ComputeDistance(name, k.name); d < least {
-			nearest, least = k.name, d
-		}
 	}
-	homes := studyKeys.pathsOf(name, "")
-	switch _, takesParams := t.find("params"); {
-	case len(homes) > 0 && least > 1:
-		return "it belongs elsewhere, as " + enumerate(homes, "or")
-	case nearest != "":
-		return fmt.Sprintf("did you mean %q?", nearest)
-	case takesParams:
-		return "a plugin's parameters go under params; the keys here are " + enumerate(names, "and")
+	remedy := suggest.Remedy(name[:min(len(name), maxTextBytes)], names)
+	if slices.Contains(names, "params") {
+		remedy += "; a plugin's parameters go under params"
 	}
-	return "the keys here are " + enumerate(names, "and")
+	return remedy
 }
 
 // syntaxHint recognizes the keys that YAML makes of {a:1} and of {a: 0,5}.

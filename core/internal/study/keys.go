@@ -211,7 +211,7 @@ var dataKeys = group{keys: []key{
 }}
 
 var systematicKeys = group{keys: []key{
-	{name: "plugin", value: text{noun: "name"}, doc: "The plugin's name."},
+	{name: "plugin", value: text{noun: "name", lower: true}, doc: "The plugin's name."},
 	{name: "command", value: list{item: text{noun: "word", verbatim: true}, min: 1, max: 1000}, doc: "The program and its arguments, run in the study's folder with no shell."},
 	{name: "name", value: text{noun: "name"}, doc: "Unique in the study; by default the plugin's. Seeds and results go by it."},
 	{name: "vary", value: text{noun: "name", lower: true}, doc: "The amplitude that `tolerance` searches; by default the plugin's first."},

@@ -188,7 +188,7 @@ count = 2.0
 		`"systematics": [{"plugin": "pointing", "params": {"rms": "0.7 °", "count": 2}}]}`
 	files := map[string]string{
 		"a.toml": toml, "toml": toml, "a.JSON": json, "json": json, "yaml": cleanYAML,
-		"case.yaml":    strings.NewReplacer("draws", "DRAWS", "noise", "Noise", "rms", "RMS", "plugin", "Plugin").Replace(cleanYAML),
+		"case.yaml":    strings.NewReplacer("draws", "DRAWS", "noise", "Noise", "rms", "RMS", "plugin: pointing", "Plugin: Pointing").Replace(cleanYAML),
 		"quoted.yaml":  strings.Replace(cleanYAML, "8", `"8"`, 1),
 		"decimal.yaml": strings.Replace(cleanYAML, "8", "008", 1),
 		"micro.yaml":   strings.Replace(cleanYAML, "uK", "\u03bcK", 1),

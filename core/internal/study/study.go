@@ -181,7 +181,7 @@ type Data struct {
 // Systematic is one entry of the study's list of error models.
 type Systematic struct {
 	Name    string   // free text, unique and never empty; seeds and results go by it
-	Plugin  string   // may be empty if there is a Command
+	Plugin  string   // in lower case; may be empty if there is a Command
 	Command []string // as written; to be run in the study's Dir
 	Vary    string   // in lower case; empty for the plugin's first amplitude
 
