@@ -53,9 +53,8 @@ def test_one_model_gives_the_same_band_powers_in_both_languages(
     np.testing.assert_allclose(in_python, in_go, rtol=1e-9, atol=1e-9)
 
 
-@pytest.mark.parametrize("settings", [[], ["--set", "varying=true"]], ids=["constant", "varying"])
-def test_all_four_stages_pass_the_hosts_checks(host, settings):
-    printed = run(host, "plugin", "check", *settings, "--", "python3", "twin.py", cwd=DATA)
+def test_all_four_stages_pass_the_hosts_checks(host):
+    printed = run(host, "plugin", "check", "--", "python3", "twin.py", cwd=DATA)
     assert "(pattern, pointing, jones, visibility)" in printed
 
 

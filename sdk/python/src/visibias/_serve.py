@@ -40,7 +40,7 @@ def serve(plugin: type[Plugin]) -> None:
             f'this is the visibias plugin "{plugin.name}", which the host starts. '
             f"Try: visibias plugin check -- python3 {sys.argv[0]}"
         )
-    faulthandler.enable(2)  # a crash in compiled code leaves a traceback too
+    faulthandler.enable(2, all_threads=False)  # a crash in compiled code leaves a traceback too
 
     done = threading.Event()
     server = grpc.server(

@@ -18,7 +18,7 @@ class Twin(visibias.Plugin):
     stages: list[Literal["pattern", "pointing", "jones", "visibility"]] = visibias.parameter(
         "stages in use", default=["pattern", "pointing", "jones", "visibility"]
     )
-    varying: bool = visibias.parameter("whether the errors change with time", default=False)
+    varying: bool = visibias.parameter("whether the errors change with time", default=False, example=True)
 
     def configure(self):
         self.errors = self.scale * np.resize(self.values, len(self.setup.names))
