@@ -120,7 +120,7 @@ submit() {
 run_study() {
 	# Each shard must last some seconds, to be caught half way.
 	cat >study.yaml <<-STUDY
-		draws: 150
+		draws: 450
 		instrument: {layout: {square: 10}}
 		bands: {edges: [28, 88, 148, 208, 268]}
 		sky: {lmax: 268}

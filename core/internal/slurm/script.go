@@ -52,7 +52,7 @@ func (o Options) directives() (string, error) {
 	}
 	for _, argument := range o.Extra {
 		if !strings.HasPrefix(argument, "-") || argument == "-" || argument == "--" || ownOption.MatchString(argument) {
-			return "", fault.Field("sbatch", "%q cannot be passed on; give each option as --name=value, and leave the array and the dependency to this program", argument)
+			return "", fault.Field("--sbatch", "%q cannot be passed on; give each option as --name=value, and leave the array and the dependency to this program", argument)
 		}
 	}
 	return lines, nil

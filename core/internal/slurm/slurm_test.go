@@ -111,7 +111,7 @@ func TestBadOptions(t *testing.T) {
 		"--time":      {Shards: 1, Options: Options{Time: "2h"}},
 		"--mem":       {Shards: 1, Options: Options{Memory: "1.5G"}},
 		"--cpus":      {Shards: 1, Options: Options{CPUs: -1}},
-		"sbatch":      {Shards: 1, Options: Options{Extra: []string{"--array=0-3"}}},
+		"--sbatch":    {Shards: 1, Options: Options{Extra: []string{"--array=0-3"}}},
 	} {
 		if _, err := job.DryRun(); !fault.IsInput(err) || !strings.HasPrefix(err.Error(), field+": ") {
 			t.Errorf("%s: got %v", field, err)

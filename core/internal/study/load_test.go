@@ -277,7 +277,7 @@ func TestLocate(t *testing.T) {
 		expectSame(t, wrapped.Error(), "draw 3: "+c.want+c.field+": bad")
 		expectSame(t, fault.IsInput(wrapped), true)
 	}
-	for _, err := range []error{nil, errors.New("other"), fault.At("cls.txt", 3, "bad")} {
+	for _, err := range []error{nil, errors.New("other"), fault.At("cls.txt", 3, "bad"), fault.Field("--time", "bad")} {
 		if got := yaml.Locate(err); !errors.Is(got, err) || fmt.Sprint(got) != fmt.Sprint(err) {
 			t.Errorf("Locate changed %v to %v", err, got)
 		}

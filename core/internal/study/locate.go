@@ -9,12 +9,13 @@ import (
 
 // Locate adds the file and line, or "--set", to a fault that names only a study
 // key, such as "systematics[0].params.rms". A key that was left out takes the line
-// of the nearest group round it. Any other error, nil included, is returned as it is.
+// of the nearest group round it. Any other error, such as nil or a fault in a
+// flag, is returned as it is.
 func (s *Study) Locate(err error) error { return s.source.locate(err) }
 
 func (s *source) locate(err error) error {
 	found, ok := errors.AsType[*fault.Input](err)
-	if !ok || found.File != "" || found.Field == "" {
+	if !ok || found.File != "" || found.Field == "" || strings.HasPrefix(found.Field, "--") {
 		return err
 	}
 	placed := *found
