@@ -10,8 +10,9 @@ import (
 	"github.com/visibias/visibias/core/internal/instrument"
 )
 
-// runPeer runs a script in testdata, which fails if it finds anything amiss.
-func runPeer(t *testing.T, script string, args ...string) {
+// RunPeer runs a script in testdata, which fails if it finds anything amiss. The
+// external tests use it too.
+func RunPeer(t *testing.T, script string, args ...string) {
 	t.Helper()
 	python := os.Getenv("VISIBIAS_PEER_PYTHON")
 	if python == "" {
@@ -44,13 +45,13 @@ func TestPyuvdataAndNumPyReadOurFiles(t *testing.T) {
 		flag := func(slice []Visibility) { slice[1].Weight = 0 }
 		paths = append(paths, s.write(t, "vis.uvfits", flag), s.write(t, "vis.npz", flag))
 	}
-	runPeer(t, "read_ours.py", paths...)
+	RunPeer(t, "read_ours.py", paths...)
 }
 
 func TestFilesThatPyuvdataAndNumPyWrote(t *testing.T) {
 	t.Parallel()
 	folder := t.TempDir()
-	runPeer(t, "write_theirs.py", folder)
+	RunPeer(t, "write_theirs.py", folder)
 	for _, c := range []struct {
 		name      string
 		options   Options

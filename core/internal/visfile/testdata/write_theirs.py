@@ -9,44 +9,15 @@ from pathlib import Path
 import numpy as np
 import source
 from astropy import units
-from astropy.coordinates import AltAz, EarthLocation, SkyCoord
-from astropy.io import fits
+from astropy.coordinates import AltAz
 from astropy.time import Time
-from pyuvdata import Telescope, UVData, utils
+from observation import CENTRE, FREQUENCY, SITE, observe, set_feeds
 
-SITE = EarthLocation.from_geodetic(-66.47, -24.18, 4820)
-CENTRE = SkyCoord(275, -50, unit="deg")
-FREQUENCY = 150e9  # of the third channel, the first of the second IF
 NORTH, EAST, TILTED = np.radians([[0, 90], [90, 0], [30, 120]])
-
-try:
-    fits.GroupData(np.zeros((1, 1)), parnames=["UU      "], pardata=[0.0])
-except KeyError:
-    print("this astropy refuses the padded names with which pyuvdata 3.2 writes UVFITS; use astropy 7")
-    sys.exit(77)
 
 folder = Path(sys.argv[1])
 enu = np.array([[0, 0, 0], [3, 0.5, 0.1], [-0.8, 2.1, 0], [1.2, -1.7, -0.2]]) / 100
-offsets = utils.ECEF_from_ENU(enu, center_loc=SITE) - units.Quantity(SITE.geocentric).to_value("m")
-numbers = [0, 5, 7, 399]
-blank = UVData.new(
-    freq_array=FREQUENCY + np.array([-9e9, -8e9, 0, 1e9]),
-    channel_width=1e9,
-    flex_spw_id_array=np.array([0, 0, 1, 1]),
-    polarization_array=[-5, -6, -7, -8],
-    times=2460000.5 + np.linspace(0.4, 0.65, 5),
-    antpairs=[(j, k) for j in numbers for k in numbers if j <= k],
-    do_blt_outer=True,
-    telescope=Telescope.new(
-        name="test",
-        instrument="test",
-        location=SITE,
-        antenna_positions=dict(zip(numbers, offsets, strict=True)),
-        update_from_known=False,
-    ),
-    empty=True,
-)
-blank.phase(lon=CENTRE.ra.rad, lat=CENTRE.dec.rad, cat_name="field")
+blank = observe([0, 5, 7, 399], enu, times=5)
 uvw = blank.uvw_array * FREQUENCY / 299792458
 autos = blank.ant_1_array == blank.ant_2_array
 flags = np.arange(blank.Nblts) == np.flatnonzero(~autos)[3]
@@ -67,9 +38,7 @@ def write(name: str, mount: str, angles: source.Array) -> None:
     """Write a UVFITS file; words in its name choose the dialect."""
     uv = blank.copy()
     circular = "circular" in name
-    uv.telescope.mount_type = [mount] * 4
-    uv.telescope.Nfeeds, uv.telescope.feed_angle = 2, np.tile(angles, (4, 1))
-    uv.telescope.feed_array = np.tile(["r", "l"] if circular else ["x", "y"], (4, 1))
+    set_feeds(uv, mount, "rl" if circular else "xy", angles)
     data = source.products(uvw, ROTATIONS[mount][:, None] + angles, circular)
     weight, scale = source.WEIGHT / 2, source.jansky(FREQUENCY)
     uv.vis_units, uv.pol_convention = "Jy", "avg"
