@@ -38,11 +38,11 @@ func (m *measuredPattern) parameters() []sdk.Parameter {
 				"By default it is 6 field sigmas, or the end of the cuts if that is nearer.",
 		},
 		{
-			Name: "pattern_cut_set", Value: &m.options.CutSet, Min: 1,
+			Name: "cut_set", Value: &m.options.CutSet, Min: 1,
 			Doc: "Which set of cuts to take, from 1, if a GRASP file has several and does not state their frequencies.",
 		},
 		{
-			Name: "pattern_angle_unit", Value: &m.options.AngleUnit, Enum: []string{"deg", "rad", "arcmin"},
+			Name: "angle_unit", Value: &m.options.AngleUnit, Enum: []string{"deg", "rad", "arcmin"},
 			Doc: "The unit of the angles in a pattern's table, if its header gives none.",
 		},
 	}

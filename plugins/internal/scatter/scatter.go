@@ -127,15 +127,15 @@ func (a *Array) someNames() string {
 }
 
 // Shared reports whether all antennas have one error.
-func (a *Array) Shared() bool { return a.mode != Uncorrelated }
+func (a *Array) Shared() bool { return a.mode == Correlated || a.mode == Fixed }
 
-// Largest returns a size that an error of the given rms exceeds in fewer than
-// one antenna in 10,000.
+// Largest returns a size that an error of the given rms exceeds in about one
+// antenna in 400.
 func (a *Array) Largest(rms float64) float64 {
 	if a.Shared() {
 		return rms
 	}
-	return 4 * rms
+	return 3 * rms
 }
 
 // Errors gives the errors of one draw. Each method returns zero for an antenna

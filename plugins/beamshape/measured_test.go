@@ -1,0 +1,82 @@
+package beamshape
+
+import (
+	"fmt"
+	"math"
+	"math/cmplx"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/visibias/visibias/plugins/internal/fixture"
+	"github.com/visibias/visibias/sdk"
+)
+
+// trueBeam is narrower than the nominal beam, with a cross-polar term and a
+// curved wavefront. Like any round horn's, its y feed is its x feed turned.
+func trueBeam(x, y float64) sdk.Matrix {
+	return paperMatrix(x, y, gaussian(x, y, -2*deg, 0, 0)*cmplx.Rect(1, 0.1*(x*x+y*y)/(sigma*sigma)), 0.05)
+}
+
+// measuredFile writes trueBeam as GRASP cuts at 0, 45 and 90 deg.
+func measuredFile(t *testing.T, degrees int) string {
+	var text strings.Builder
+	for _, phi := range []float64{0, 45, 90} {
+		fmt.Fprintf(&text, "Field data in cuts\n0 0.25 %d %g 3 1 2\n", 4*degrees+1, phi)
+		for i := range 4*degrees + 1 {
+			sin, cos := math.Sincos(phi * deg)
+			r := float64(i) / 4 * deg
+			g := trueBeam(r*cos, r*sin)
+			co, cross := 20i*g[0][0], 20i*g[0][1]
+			fmt.Fprintln(&text, real(co), imag(co), real(cross), imag(cross))
+		}
+	}
+	return fixture.File(t, "horn.cut", text.String())
+}
+
+// blended is the documented blend of trueBeam into the nominal beam.
+func blended(scale, radius float64) func(x, y float64) sdk.Matrix {
+	return func(x, y float64) sdk.Matrix {
+		w := complex(scale*math.Erfc((math.Hypot(x, y)-0.7*radius)/(0.06*math.Sqrt2*radius))/2, 0)
+		g, nominal := scalar(w).Mul(trueBeam(x, y)), (1-w)*gaussian(x, y, 0, 0, 0)
+		g[0][0], g[1][1] = g[0][0]+nominal, g[1][1]+nominal
+		return g
+	}
+}
+
+func TestMeasuredPatternBecomesTheBeam(t *testing.T) {
+	setup, file := fixture.Setup(sdk.Circular, 3, 1), measuredFile(t, 90)
+	whole := fixture.Start(t, New, setup, parameters{"pattern": file, "pattern_radius": "80 deg"}).Pattern(fixture.Draw, 0, nil).Pattern
+	if whole.Terms() != 1 {
+		t.Errorf("all antennas share %d terms, want 1", whole.Terms())
+	}
+	matches(t, "the pattern", whole.Antenna(2), 1e-6, trueBeam)
+
+	one := fixture.Start(t, New, setup, parameters{"pattern": file, "pattern_scale": 0.5, "antennas": []any{"H1"}}).Pattern(fixture.Draw, 0, nil).Pattern
+	matches(t, "the named horn", one.Antenna(1), 1e-6, blended(0.5, 6*sigma))
+	matches(t, "another horn", one.Antenna(0), 1e-15, blended(0, 1))
+
+	wider := betweenSamples(t, setup, parameters{"pattern": file, "rms": 0.1 * sigma, "mode": "fixed"})
+	matches(t, "the widened pattern", wider, 2e-4, func(x, y float64) sdk.Matrix { return blended(1, 6*sigma)(x/1.1, y/1.1) })
+}
+
+func TestShortCutsAreTaperedAndResolved(t *testing.T) {
+	file := measuredFile(t, 20)
+	matches(t, "the pattern", betweenSamples(t, fixture.Setup(sdk.Linear, 2, 1), parameters{"pattern": file}), 3e-4, blended(1, 20*deg))
+	fixture.Refuses(t, New, parameters{"pattern": file, "pattern_radius": "30 deg"}, "pattern_radius", "ends at 20 deg")
+	fixture.Refuses(t, New, parameters{"pattern": fixture.File(t, "horn.cut", "no pattern\n")}, "pattern", "horn.cut")
+}
+
+// NumPy finds a full width at half maximum of 8.24 deg in the file's first cut.
+func TestRealHorn(t *testing.T) {
+	folder := os.Getenv("VISIBIAS_SAMPLES")
+	if folder == "" {
+		t.Skip("VISIBIAS_SAMPLES is not set")
+	}
+	given := parameters{"pattern": filepath.Join(folder, "beams", "grasp_horn_lens.cut"), "cut_set": 1}
+	planes := betweenSamples(t, fixture.Setup(sdk.Linear, 2, 1), given)
+	t.Logf("the grid has %d samples a side", planes.Grid.Size)
+	g := planes.Resample([2][2]float64{{1, 0}, {0, 1}}, sdk.Offset{X: 8.24 / 2 * deg}).At(planes.Grid.Points() / 2)[0][0]
+	fixture.Near(t, "the power at half the width", g*cmplx.Conj(g), 0.5, 3e-3)
+}
