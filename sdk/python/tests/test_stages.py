@@ -34,7 +34,7 @@ def harness(**methods):
         ("pattern", lambda r: Pattern(np.stack([r.x, r.y]), np.ones((2, 9))), r"= \(9, 2\)"),
         ("visibility", lambda r: r.values[0], "times, pairs, 2, 2"),
         ("visibility", lambda r: (r.values, -r.weights), "none below 0"),
-        ("visibility", lambda r: r.values.fill(0), "read-only"),
+        ("visibility", lambda r: np.copyto(r.values, 0), "read-only"),
     ],
 )
 def test_a_wrong_answer_is_explained(stage, answer, message):
