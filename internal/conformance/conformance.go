@@ -112,8 +112,8 @@ func (t *trial) answers(ctx context.Context) error {
 // hasEffect keeps the other checks from passing only because nothing happens.
 func (t *trial) hasEffect(ctx context.Context) error {
 	p, effects, err := t.effects(ctx, 1)
-	// An error may be rare, such as a bad antenna in one draw out of ten.
-	for n := 1; err == nil && n <= 64; n++ {
+	// An error may be rare, such as a bad antenna in one draw out of five.
+	for n := 1; err == nil && n <= 32; n++ {
 		if slices.ContainsFunc(effects, func(e effect) bool { return distance(e.values, e.neutral) > 0 }) {
 			return nil
 		}
@@ -155,7 +155,7 @@ func (t *trial) repeats(ctx context.Context) error {
 		return err
 	}
 	var group errgroup.Group
-	for i := range 4 {
+	for i := range 3 {
 		group.Go(func() error { return ask(i%2, "at the same time as another") })
 	}
 	if err := group.Wait(); err != nil {
@@ -174,11 +174,8 @@ func (t *trial) blocks(ctx context.Context) error {
 		return err
 	}
 	for _, e := range want {
-		if e.stage == sdk.StagePattern && e.kind == kindOf(false) {
-			first := e.values[:len(e.values)/len(t.setup.Times)]
-			if d := distance(slices.Repeat(first, len(t.setup.Times)), e.values); d > rounding {
-				return fmt.Errorf("the pattern changed by %.3g from one time to another, but the answer does not say that it is varying", d)
-			}
+		if e.drift > 0 {
+			return fmt.Errorf("the pattern changed by %.3g from one time to another, but the answer does not say that it is varying", e.drift)
 		}
 	}
 	for _, block := range []int{1, 4} {

@@ -25,14 +25,22 @@ type effect struct {
 	kind    string    // what must be the same in every call of a draw
 	values  []float64 // time after time
 	neutral []float64 // the values of a plugin that changes nothing
+	drift   float64   // how much a pattern that claims to be constant changes with time
 }
 
 // draw returns the effect of each stage in use. It asks for blocks of the given
 // number of time samples, the last block first.
 func (p *probe) draw(ctx context.Context, draw sdk.Draw, block int) ([]effect, error) {
 	var effects []effect
-	for i, ask := range []func(context.Context, sdk.Draw, sdk.Span) (effect, error){p.pattern, p.pointing, p.jones, p.visibility} {
-		whole := effect{stage: 1 << i}
+	if p.needs.Stages.Has(sdk.StagePattern) {
+		whole, err := p.pattern(ctx, draw)
+		if err != nil {
+			return nil, err
+		}
+		effects = append(effects, whole)
+	}
+	for i, ask := range []func(context.Context, sdk.Draw, sdk.Span) (effect, error){p.pointing, p.jones, p.visibility} {
+		whole := effect{stage: sdk.StagePointing << i}
 		if !p.needs.Stages.Has(whole.stage) {
 			continue
 		}
@@ -66,9 +74,9 @@ func kindOf(varying bool) string {
 	return "constant"
 }
 
-// pattern asks for each time twice: from the nominal pattern, and from one that
-// an earlier plugin might have made, full, complex and encoded in a basis.
-func (p *probe) pattern(ctx context.Context, draw sdk.Draw, times sdk.Span) (effect, error) {
+// pattern asks three times: from the nominal pattern, and at two times from one
+// that an earlier plugin might have made, full, complex and encoded in a basis.
+func (p *probe) pattern(ctx context.Context, draw sdk.Draw) (effect, error) {
 	grid := Grid(p.setup, p.needs)
 	nominal := p.setup.Beam.Planes(grid)
 	changed := sdk.NewPattern(nominal, sdk.SamplePlanes(grid, func(x, y float64) sdk.Matrix {
@@ -78,28 +86,36 @@ func (p *probe) pattern(ctx context.Context, draw sdk.Draw, times sdk.Span) (eff
 	for j := range p.setup.Antennas {
 		changed.Coefficients = append(changed.Coefficients, 1, complex(0.01*float64(j+1), 0.02))
 	}
+	// A power of two shares no factor with the size, so it visits every row and column.
+	stride := 4 << (grid.Size / 64)
 	sample := func(pattern *sdk.Pattern) []float64 {
-		var values []sdk.Matrix
+		values := make([]sdk.Matrix, 0, len(p.setup.Antennas)*(grid.Points()/stride+1))
 		for j := range p.setup.Antennas {
 			planes := pattern.Antenna(j)
-			// A stride that shares no factor with the size visits every row and column.
-			for i := 0; i < grid.Points(); i += 1 << (grid.Size / 48) {
+			for i := 0; i < grid.Points(); i += stride {
 				values = append(values, planes.At(i))
 			}
 		}
 		return wire.Floats(values)
 	}
 	whole := effect{stage: sdk.StagePattern}
-	for t := times.First + times.Count - 1; t >= times.First; t-- {
-		for _, in := range []*sdk.Pattern{changed, sdk.NewPattern(nominal)} {
-			r, err := p.target.Pattern(ctx, &sdk.PatternRequest{Draw: draw, Time: t, Grid: grid, Pattern: in, Nominal: in != changed})
-			if err == nil {
-				err = whole.prepend(effect{kind: kindOf(r.Varying), values: sample(r.Pattern), neutral: sample(in)})
-			}
-			if err != nil {
-				return effect{}, err
-			}
+	var answers [3][]float64
+	for i, in := range []*sdk.PatternRequest{
+		{Draw: draw, Grid: grid, Pattern: sdk.NewPattern(nominal), Nominal: true},
+		{Draw: draw, Grid: grid, Pattern: changed},
+		{Draw: draw, Grid: grid, Pattern: changed, Time: len(p.setup.Times) - 1},
+	} {
+		r, err := p.target.Pattern(ctx, in)
+		if err == nil {
+			answers[i] = sample(r.Pattern)
+			err = whole.prepend(effect{kind: kindOf(r.Varying), values: answers[i], neutral: sample(in.Pattern)})
 		}
+		if err != nil {
+			return effect{}, err
+		}
+	}
+	if d := distance(answers[1], answers[2]); whole.kind == kindOf(false) && d > rounding {
+		whole.drift = d
 	}
 	return whole, nil
 }

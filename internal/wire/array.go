@@ -5,7 +5,6 @@ package wire
 
 import (
 	"fmt"
-	"math"
 	"unsafe"
 )
 
@@ -33,9 +32,17 @@ func Floats[T any](array []T) []float64 { return view[float64](array) }
 // FirstNotFinite returns the index of the first item that holds a NaN or an
 // infinity, or -1. T must consist of float64s.
 func FirstNotFinite[T any](array []T) int {
-	const exponent = 0x7ff << 52
-	for i, x := range Floats(array) {
-		if math.Float64bits(x)&exponent == exponent {
+	// Adding 1 to an exponent carries into the sign bit only if it is all ones.
+	const exponent, one, sign = 0x7ff << 52, 1 << 52, 1 << 63
+	bits, start := view[uint64](array), 0
+	for ; start+4 <= len(bits); start += 4 {
+		b := (*[4]uint64)(bits[start:])
+		if ((b[0]&exponent+one)|(b[1]&exponent+one)|(b[2]&exponent+one)|(b[3]&exponent+one))&sign != 0 {
+			break
+		}
+	}
+	for i := start; i < len(bits); i++ {
+		if bits[i]&exponent == exponent {
 			return i * 8 / sizeOf[T]()
 		}
 	}

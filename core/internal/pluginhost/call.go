@@ -29,7 +29,7 @@ func (p *Plugin) Jones(ctx context.Context, r *sdk.JonesRequest) (*sdk.JonesResp
 // Visibility calls the visibility stage, and overwrites the request's Values
 // with the answer. The response holds those Values, and the weights as they now
 // stand: the request's own if the plugin left them, so nil while all are 1.
-// Blocks of a few megabytes move fastest.
+// Blocks of about 10 MB move fastest.
 func (p *Plugin) Visibility(ctx context.Context, r *sdk.VisibilityRequest) (*sdk.VisibilityResponse, error) {
 	return callStage(ctx, p, sdk.StageVisibility, r.Draw, (*client.Client).Visibility, r)
 }

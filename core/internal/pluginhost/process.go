@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"os/exec"
 	"sync"
 	"sync/atomic"
@@ -23,8 +24,10 @@ import (
 	"github.com/visibias/visibias/sdk"
 )
 
-// grace is how long a process is given to end by itself.
-const grace = time.Second
+const (
+	grace  = time.Second           // for a process to end by itself
+	settle = 50 * time.Millisecond // for what it printed before a failure to arrive
+)
 
 // errCrashed marks a call that failed because the process was lost.
 var errCrashed = errors.New("it crashed")
@@ -50,7 +53,7 @@ func launch(ctx context.Context, command []string, spec Spec, echo io.Writer) (*
 		Plugins:          plugin.PluginSet{wire.Service: wire.Adapter{}},
 		AllowedProtocols: []plugin.Protocol{plugin.ProtocolGRPC},
 		Logger:           hclog.NewNullLogger(),
-		StartTimeout:     spec.Timeout + grace, // our own deadline comes first
+		StartTimeout:     math.MaxInt64, // call sets the limit
 		SkipHostEnv:      true,
 		UnixSocketConfig: &plugin.UnixSocketConfig{TempDir: socketParent()},
 		GRPCDialOptions:  client.DialOptions(),
@@ -91,10 +94,8 @@ func (p *process) connect(ctx context.Context) error {
 
 // call runs f under the time limit, and explains its failure.
 func (p *process) call(ctx context.Context, f func(context.Context) error) error {
-	// The limit is no gRPC deadline, which the plugin's end could report first.
-	limited, cancel := context.WithCancel(ctx)
+	limited, cancel := withPatience(ctx, p.timeout)
 	defer cancel()
-	defer time.AfterFunc(p.timeout, cancel).Stop()
 	err := f(limited)
 	if err == nil {
 		return nil
@@ -107,9 +108,10 @@ func (p *process) call(ctx context.Context, f func(context.Context) error) error
 	}
 	switch reply, isStatus := status.FromError(err); {
 	case limited.Err() != nil:
+		// It is killed when it is replaced or closed. To kill it now would make
+		// the calls of other draws look like crashes.
 		p.lost.Store(true)
-		p.runner.kill()
-		err = fmt.Errorf("it gave no answer in %v and was stopped; if it is only slow, raise its timeout", p.timeout)
+		err = fmt.Errorf("it gave no answer in %v; if it is only slow, raise its timeout", p.timeout)
 	case !isStatus:
 	case reply.Code() == codes.Unavailable || reply.Code() == codes.Canceled:
 		p.lost.Store(true)
@@ -125,7 +127,27 @@ func (p *process) call(ctx context.Context, f func(context.Context) error) error
 	default:
 		err = errors.New(shorten(reply.Message()))
 	}
+	p.runner.endsWithin(settle)
 	return fmt.Errorf("%w%s", err, p.runner.output.tail())
+}
+
+// withPatience returns a context that is cancelled after a time. Unlike a
+// deadline, it counts the time in steps, so that a host that was suspended, by
+// Ctrl-Z or a scheduler, loses one step and does not wake to blame the plugin.
+func withPatience(ctx context.Context, limit time.Duration) (context.Context, context.CancelFunc) {
+	const steps = 10
+	ctx, cancel := context.WithCancel(ctx)
+	go func() {
+		defer cancel()
+		for range steps {
+			select {
+			case <-ctx.Done():
+				return
+			case <-time.After(limit / steps):
+			}
+		}
+	}()
+	return ctx, cancel
 }
 
 // alive reports whether the process is worth calling.

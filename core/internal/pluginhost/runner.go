@@ -65,7 +65,7 @@ func socketParent() string {
 }
 
 // Start starts the process and waits for its handshake.
-func (r *runner) Start(ctx context.Context) error {
+func (r *runner) Start(context.Context) error {
 	if err := r.spawn(); err != nil {
 		return err
 	}
@@ -74,10 +74,9 @@ func (r *runner) Start(ctx context.Context) error {
 		return r.accept(match[1], match[2], strings.TrimSpace(match[3]), match[4])
 	case <-r.exited:
 		return fmt.Errorf("it ended (%s) before the handshake; a plugin's program must call the SDK's serve function", r.plugin.ProcessState)
-	case <-ctx.Done():
 	case <-r.cancelled:
+		return errors.New("it printed no handshake")
 	}
-	return errors.New("it printed no handshake")
 }
 
 func (r *runner) spawn() error {
