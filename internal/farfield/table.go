@@ -134,10 +134,10 @@ func FromTable(t *textfile.Table, unit AngleUnit) (*Pattern, error) {
 }
 
 func readColumns(t *textfile.Table) (table patternTable, notes []string, err error) {
-	if err := t.Rectangular(); err != nil {
+	header := t.Header(isKnown)
+	if err := t.Check(header); err != nil {
 		return table, nil, err
 	}
-	header := t.Header(isKnown)
 	if header == nil {
 		names := map[int]string{4: "theta phi co cross", 6: "theta phi co_re co_im cross_re cross_im"}[t.Width]
 		notes, header = []string{"no header: the columns are taken as " + names}, &textfile.Header{}

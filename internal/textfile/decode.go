@@ -110,10 +110,19 @@ func detect(raw []byte) encoding.Encoding {
 		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
 	case marked("\xfe\xff"), wide(0):
 		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
-	case marked("\xef\xbb\xbf"), utf8.Valid(raw):
+	case marked("\xef\xbb\xbf"), isUTF8(raw):
 		return unicode.UTF8
 	}
 	return codePage(raw)
+}
+
+// isUTF8 reports whether raw is UTF-8, perhaps with a stray byte among many that are right.
+func isUTF8(raw []byte) bool {
+	if utf8.Valid(raw) {
+		return true
+	}
+	valid := bytes.ToValidUTF8(raw, nil)
+	return len(valid)-utf8.RuneCount(valid) > len(raw)-len(valid)
 }
 
 var unitSigns = regexp.MustCompile(`[0-9(\[] ?°|µK|K²`)

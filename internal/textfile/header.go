@@ -146,9 +146,6 @@ func (t *Table) readings(line Line) [][]Column {
 			}
 			ways = append(ways, slices.DeleteFunc(cells, func(cell string) bool { return cell == "" }))
 		}
-		if quoted, rest := unquote(trim(text)); strings.TrimFunc(rest, isSeparator) == "" {
-			text = quoted
-		}
 		ways = append(ways, joinUnits(strings.FieldsFunc(text, isSeparator)), joinUnits(split(text, spaces)),
 			split(text, ','), split(text, '\t'), wideGap.Split(trim(text), -1))
 	}

@@ -86,7 +86,7 @@ func withoutRemark(line string) string {
 		case r == '"':
 			inQuotes = !inQuotes
 		case inQuotes:
-		case r == '#' && isBlank(previous) && !strings.HasPrefix(line[i:], "#N/A"),
+		case r == '#' && isBlank(previous) && !failedCell.MatchString(line[i:]),
 			isSeparator(previous) && (strings.HasPrefix(line[i:], "# ") || strings.HasPrefix(line[i:], "! ")):
 			return line[:i]
 		}

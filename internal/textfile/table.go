@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/text/encoding/charmap"
+
 	"github.com/visibias/visibias/internal/fault"
 )
 
@@ -58,11 +60,11 @@ func (e NoRows) Unwrap() error { return e.Input }
 
 // Read reads a file and parses it as a table.
 func Read(path string) (*Table, error) {
-	text, err := ReadText(path)
+	raw, err := ReadBytes(path)
 	if err != nil {
 		return nil, err
 	}
-	return Parse(path, text)
+	return ParseBytes(path, raw)
 }
 
 // ParseBytes decodes the content of a file and parses it as a table.
@@ -71,7 +73,11 @@ func ParseBytes(file string, raw []byte) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	return Parse(file, text)
+	t, err := Parse(file, text)
+	if page, legacy := detect(raw).(*charmap.Charmap); legacy && err == nil {
+		t.Notes = append(t.Notes, fmt.Sprintf("the file is not Unicode and is read as %v; if names come out wrong, save it as UTF-8", page))
+	}
+	return t, err
 }
 
 // Parse finds the table in decoded text. Cells lie between semicolons, bars, tabs,
@@ -110,111 +116,13 @@ func Parse(file, text string) (*Table, error) {
 	return t, nil
 }
 
-// commentMark also finds a comment that a spreadsheet has quoted or moved along.
-var commentMark = regexp.MustCompile(`^[\s\x{a0},;|]*("?)\s*(?:[#%!]+|//)`)
-
-// wordedLines returns the lines that hold more than separators and rules.
-func wordedLines(text string) []Line {
-	var lines []Line
-	number := 0
-	for text := range strings.SplitSeq(text, "\n") {
-		number++
-		line := Line{Number: number, Text: text}
-		if strings.ContainsAny(text, "#%!/") {
-			if match := commentMark.FindStringSubmatch(text); match != nil {
-				line.Text, line.Comment = match[1]+text[len(match[0]):], true
-			}
-		}
-		if strings.ContainsFunc(line.Text, func(r rune) bool { return !isSeparator(r) && !strings.ContainsRune(`"-=+:_*#`, r) }) {
-			lines = append(lines, line)
-		}
-	}
-	return lines
-}
-
-// sampleSize is the number of lines from which the form of a table is judged.
-const sampleSize = 60
-
-// sample returns lines from all through the file that may be rows.
-func sample(lines []Line) []string {
-	var texts []string
-	for i := len(lines) - 1; i >= 0; i-- {
-		if line := lines[i]; !line.Comment && len(line.Text) <= 100*MaxColumns {
-			texts = append(texts, withoutRemark(line.Text))
-			i -= len(lines) / sampleSize
-		}
-	}
-	return texts
-}
-
-// A shape says which cells are numbers in most rows of a table.
-type shape []bool
-
-func findShape(rows []Row) shape {
-	var sampled [][]string
-	weights := map[int]int{} // by numbers, so that a few titles do not outvote a short table
-	for i := len(rows) - 1; i >= 0; i -= 1 + len(rows)/sampleSize {
-		if n := countNumbers(rows[i].Cells); n > 0 {
-			sampled = append(sampled, rows[i].Cells)
-			weights[len(rows[i].Cells)] += n
-		}
-	}
-	width, _ := commonest(weights)
-	votes := make([]int, width)
-	for _, cells := range sampled {
-		for c := 0; c < width && len(cells) == width; c++ {
-			if votes[c]--; isNumber(cells[c]) {
-				votes[c] += 2
-			}
-		}
-	}
-	s := make(shape, width)
-	for c := range s {
-		s[c] = votes[c] >= 0
-	}
-	return s
-}
-
-// count returns the number of a row's cells that are numbers where the shape has
-// one, and the number that the shape has.
-func (s shape) count(row Row) (found, wanted int) {
-	for c, numeric := range s {
-		if numeric {
-			wanted++
-			if isNumber(row.Cell(c)) {
-				found++
-			}
-		}
-	}
-	return found, wanted
-}
-
-// firstRow returns the index of the first row of data, or -1. A damaged row just
-// above the first whole one is data too: it must give an error, not pass for a title.
-func (s shape) firstRow(rows []Row) int {
-	first := slices.IndexFunc(rows, func(row Row) bool {
-		found, wanted := s.count(row)
-		return found > 0 && found == wanted && len(row.Cells) == len(s)
-	})
-	for ; first > 0; first-- {
-		row := rows[first-1]
-		found, wanted := s.count(row)
-		if len(row.Cells) == 1 && (len(s) > 2 || row.Cells[0] == strconv.Itoa(len(rows)-first)) {
-			break // a year, or the number of rows
-		}
-		words := len(row.Cells) - countNumbers(row.Cells)
-		if found == 0 || words > len(s)-wanted+1 || 2*found < wanted && words > len(s)-wanted {
-			break
-		}
-	}
-	return first
-}
-
 // keepRows stores the rows, less any copy of the header and any closing words.
 func (t *Table) keepRows(above, rows []Row) {
 	for len(rows) > 1 {
 		last := rows[len(rows)-1]
-		if !closingWords.MatchString(strings.Join(last.Cells, " ")) && (countNumbers(last.Cells) > 0 || len(last.Cells) == len(rows[0].Cells)) {
+		words := strings.Join(last.Cells, " ")
+		sentence := countNumbers(last.Cells) == 0 && len(last.Cells) != len(rows[0].Cells) && strings.Count(words, " ") > 1
+		if !sentence && !closingWords.MatchString(words) {
 			break
 		}
 		t.Notes = append(t.Notes, fmt.Sprintf("line %d, below the table, is not a row of it and is skipped", last.Line))
@@ -293,9 +201,15 @@ func (t *Table) findMarks() {
 	}
 }
 
-// Rectangular returns an error at the first row that has too many cells, or too
-// few where that would move a value into another column.
-func (t *Table) Rectangular() error {
+// Check returns an error at the first row that has too many cells, or too few where
+// that would move a value into another column. A line between the header, which may
+// be nil, and the rows is such a row unless it is a comment or gives units.
+func (t *Table) Check(header *Header) error {
+	for _, line := range t.Above {
+		if header != nil && line.Number > header.Line && !line.Comment && t.units(line) == nil {
+			return fault.At(t.File, line.Number, "is below the header but is not a row of numbers; mend it, or start it with #")
+		}
+	}
 	for _, row := range t.Rows {
 		if n := len(row.Cells); n > t.Width || n < t.Width && t.separator.runs() {
 			return fault.At(t.File, row.Line, "has %d values where the other rows have %d", n, t.Width)

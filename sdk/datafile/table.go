@@ -25,10 +25,10 @@ func ReadTable(path string) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := table.Rectangular(); err != nil {
+	t := &Table{table: table, header: table.Header(nil)}
+	if err := table.Check(t.header); err != nil {
 		return nil, err
 	}
-	t := &Table{table: table, header: table.Header(nil)}
 	if t.header == nil {
 		return nil, t.Errorf(0, "no header above this row names its %d columns; add one", table.Width)
 	}

@@ -75,7 +75,8 @@ func (c *Contents) fromTable(text string, options Options) error {
 
 // profileColumns returns the places and the labels of the angle and the value.
 func profileColumns(t *textfile.Table) (at [2]int, labels [2]textfile.Column, err error) {
-	columns := t.Header(isKnown).Fitting(t.Width)
+	header := t.Header(isKnown)
+	columns := header.Fitting(t.Width)
 	if columns == nil {
 		columns = make([]textfile.Column, t.Width)
 	}
@@ -86,9 +87,9 @@ func profileColumns(t *textfile.Table) (at [2]int, labels [2]textfile.Column, er
 	case t.Width == 2:
 		at = [2]int{0, 1}
 	case at[0] < 0 || at[1] < 0:
-		return at, labels, fault.At(t.File, 0, "has %d columns; head the two that give the beam \"theta [deg]\" and \"power\"", t.Width)
+		return at, labels, fault.At(t.File, 0, "a beam needs two columns, or more with two of them headed \"theta [deg]\" and \"power\"; this has %d", t.Width)
 	}
-	return at, [2]textfile.Column{columns[at[0]], columns[at[1]]}, t.Rectangular()
+	return at, [2]textfile.Column{columns[at[0]], columns[at[1]]}, t.Check(header)
 }
 
 func (c *Contents) readProfile(t *textfile.Table, unit farfield.AngleUnit, quantity string) (Profile, error) {

@@ -72,9 +72,9 @@ func (a *antennas) textLabels(t *textfile.Table, setting []string, system string
 		if err != nil {
 			return nil, err
 		}
-		return labels, t.Rectangular()
+		return labels, t.Check(header)
 	case system != "" && t.Numeric(0) && (header == nil || header.Comment || len(header.Columns) != t.Width):
-		labels := []textfile.Column{{Name: "x"}, {Name: "y"}, {Name: "z"}, {}, {}}
+		labels := []textfile.Column{{Name: "x", Unit: "m"}, {Name: "y"}, {Name: "z"}, {}, {}}
 		if pads := t.Text(4); !slices.Contains(pads, "") && allDifferent(pads) {
 			labels[4].Name = "pad"
 		}
@@ -85,12 +85,12 @@ func (a *antennas) textLabels(t *textfile.Table, setting []string, system string
 		if err != nil {
 			return nil, err
 		}
-		return labels, t.Rectangular()
+		return labels, t.Check(header)
 	case len(header.Columns) != t.Width:
 		return nil, fault.At(a.path, header.Line, "the header names %d columns, but the rows have %d; %s",
 			len(header.Columns), t.Width, setColumns)
 	}
-	return header.Columns, t.Rectangular()
+	return header.Columns, t.Check(header)
 }
 
 // padHeights gives a height of 0 to the rows of a bare list of positions that have

@@ -48,7 +48,7 @@ var (
 
 // convert turns the columns into D_l in uK^2.
 func (c *columns) convert(options Options) error {
-	reference := slices.IndexFunc(c.values[:spectrum.TE], func(v []float64) bool { return peak(v, c.first(2)) > 0 })
+	reference := c.reference()
 	if reference < 0 {
 		c.note("every spectrum is zero")
 		return nil
@@ -62,7 +62,7 @@ func (c *columns) convert(options Options) error {
 			column[i] *= c.l[i] * (c.l[i] + 1) / (2 * math.Pi)
 		}
 	}
-	unit, err := c.unit(options.Unit, spectrum.Kind(reference))
+	unit, err := c.unit(options.Unit, reference)
 	if err != nil {
 		return err
 	}
@@ -101,7 +101,7 @@ func (c *columns) quantity(setting string) (string, error) {
 	case stated == "dl" && shape != "cl", stated == "both" && shape == "dl":
 		return "dl", nil
 	case stated == "" && shape == "dl":
-		c.note("read as D_l = l(l+1)C_l/2pi, which the shape of TT bears out")
+		c.note("read as D_l = l(l+1)C_l/2pi, which the values bear out")
 		return "dl", nil
 	case stated == "" && shape == "cl" && c.fits:
 		c.note("read as C_l, as in HEALPix, which the fall of TT as 1/l^2 bears out; multiplied by l(l+1)/2pi")
@@ -133,8 +133,8 @@ func (c *columns) statedQuantity() string {
 }
 
 // shape returns "dl" or "cl" from the slope of TT on the plateau below l = 60, or ""
-// if it cannot tell. There D_l of scalars, tensors and dust has a logarithmic slope
-// between -0.6 and 0.6, and C_l has one that is lower by 2.
+// if neither that nor size tells. There D_l of scalars, tensors and dust has a
+// logarithmic slope between -0.6 and 0.6, and C_l has one that is lower by 2.
 func (c *columns) shape() string {
 	tt := c.values[spectrum.TT]
 	lo, hi := c.first(10), min(c.first(60), len(c.l)-1)
@@ -153,8 +153,18 @@ func (c *columns) shape() string {
 	return ""
 }
 
-// tooLargeForCl reports whether TT from l = 40 up exceeds 100. C_l of the CMB is under 6 uK^2 there.
-func (c *columns) tooLargeForCl() bool { return peak(c.values[spectrum.TT], c.first(40)) > 100 }
+// largestCl gives bounds, in uK^2, several times above the CMB's C_l of TT, EE and BB from l = 40 up.
+var largestCl = [3]float64{20, 5e-3, 3e-4}
+
+func (c *columns) tooLargeForCl() bool {
+	k := c.reference()
+	return peak(c.values[k], c.first(40)) > largestCl[k]
+}
+
+// reference returns the first of TT, EE and BB that is not zero throughout, or -1.
+func (c *columns) reference() spectrum.Kind {
+	return spectrum.Kind(slices.IndexFunc(c.values[:spectrum.TE], func(v []float64) bool { return peak(v, c.first(2)) > 0 }))
+}
 
 // smallest gives the least peak of D_l in TT, EE and BB that is taken for uK^2 unasked.
 // It lies above that of the CMB in mK^2, and below that of tensors with r = 0.01.

@@ -73,9 +73,9 @@ func firstUnphysical(values [spectrum.Count][]float64, start int) (row int, reas
 			low, high := bounds(values, k, i)
 			switch a, b := k.Fields(); {
 			case a == b && v < low-slack[k]:
-				return i, fmt.Sprintf("%s = %g is negative", k, v)
+				return i, fmt.Sprintf("%s = %.6g is negative", k, v)
 			case math.Abs(v) > high*(1+rounding)+slack[k]:
-				return i, fmt.Sprintf("%s^2 > %s %s (%[1]s = %[4]g)", k, spectrum.Kind(a), spectrum.Kind(b), v)
+				return i, fmt.Sprintf("%s^2 > %s %s (%[1]s = %.6[4]g)", k, spectrum.Kind(a), spectrum.Kind(b), v)
 			case math.Abs(v) > slack[k] && high > 0:
 				rho[k] = min(max(v/high, -1), 1)
 			}

@@ -17,32 +17,9 @@ const (
 	setColumns = "name the columns in order, such as " + columnsKey + ": [l, TT, EE, BB, TE]"
 )
 
-// Resembles reports whether a text table looks like one of spectra: by its header,
-// or else by a long column of multipoles or two rows of zeros at the top.
-func Resembles(t *textfile.Table) (named, likely bool) {
-	if header := t.Header(isKnown); header != nil && slices.ContainsFunc(header.Columns, isSpectrum) || describedColumns(t) != nil {
-		return true, true
-	}
-	first, err := t.Floats(0, "")
-	if err != nil || t.Width < 2 && len(first) < 100 {
-		return false, false
-	}
-	if len(first) > 2 && first[0] == 0 && first[1] == 0 && !slices.ContainsFunc(first[2:], func(v float64) bool { return v <= 0 }) {
-		return false, len(first) > 20
-	}
-	if t.Width < 2 || !countsMultipoles(first) {
-		return false, false
-	}
-	second, err := t.Floats(1, "")
-	return false, err == nil && slices.Min(second) >= 0 && (first[0] == 2 || first[len(first)-1] > 180 || t.Width > 4)
-}
-
 func (c *columns) fromText(raw []byte, setting []string) error {
 	t, err := textfile.ParseBytes(c.path, raw)
 	if err != nil {
-		return err
-	}
-	if err := t.Rectangular(); err != nil {
 		return err
 	}
 	c.format, c.notes, c.prose = "text table", t.Notes, t.Prose()
@@ -67,6 +44,9 @@ func (c *columns) fromText(raw []byte, setting []string) error {
 // textLabels names the columns from the setting, the header, the comments or the values.
 func (c *columns) textLabels(t *textfile.Table, setting []string) ([]textfile.Column, error) {
 	header := t.Header(isKnown)
+	if err := t.Check(header); err != nil {
+		return nil, err
+	}
 	if len(setting) > 0 {
 		return textfile.Relabel(c.path, columnsKey, setting, header.Fitting(t.Width), t.Width)
 	}
@@ -133,6 +113,8 @@ func (c *columns) fill(labels []textfile.Column, read func(column int, name stri
 			continue
 		case err != nil:
 			return err
+		case r < multipole && slices.Equal(c.values[r], values): // as TxE and ExT
+			continue
 		case r == multipole && c.hasL, r < multipole && c.values[r] != nil:
 			return fault.At(c.path, 0, "two columns hold %s; %s, with skip for those to leave out", label.Name, setColumns)
 		case r == multipole:
@@ -155,7 +137,8 @@ func (c *columns) countFromZero(rows int) {
 }
 
 // countsMultipoles reports whether a column is whole numbers, or the centres of
-// bins, that rise. It forgives a few faults, so that they get their own message.
+// bins, that rise from at most 200. It forgives a few faults, so that they
+// get their own message.
 func countsMultipoles(column []float64) bool {
 	good := 0
 	for i, v := range column {
@@ -163,7 +146,7 @@ func countsMultipoles(column []float64) bool {
 			good++
 		}
 	}
-	return 10*good >= 9*len(column) && (len(column) < 2 || column[0] != 0 || column[1] != 0)
+	return 10*good >= 9*len(column) && column[0] <= 200 && (len(column) < 2 || column[0] != 0 || column[1] != 0)
 }
 
 // cambOrders gives the orders in which CAMB writes each number of spectra.

@@ -1,0 +1,42 @@
+package textfile
+
+import (
+	"regexp"
+	"strings"
+)
+
+var (
+	// commentMark also finds a comment that a spreadsheet has quoted or moved along.
+	commentMark = regexp.MustCompile(`^[\s\x{a0},;|]*("?)\s*(?:[#%!]+|//)`)
+	// failedCell is a spreadsheet's error, such as #DIV/0!, which is no comment.
+	failedCell = regexp.MustCompile(`^[\s,;|"]*#(?:N/A|[A-Z/0]+[!?])`)
+	// openCell is a quoted cell that goes on in the next line.
+	openCell = regexp.MustCompile(`(?:^|[,;\t])"(?:[^"]|"")*$`)
+)
+
+// wordedLines returns the lines that hold more than separators and rules.
+func wordedLines(text string) []Line {
+	var lines []Line
+	all := strings.Split(text, "\n")
+	for i := 0; i < len(all); i++ {
+		line := Line{Number: i + 1, Text: all[i]}
+		if strings.Count(line.Text, `"`)%2 == 1 && openCell.MatchString(line.Text) &&
+			i+1 < len(all) && strings.Count(all[i+1], `"`)%2 == 1 {
+			i++
+			line.Text += " " + all[i]
+		}
+		// A spreadsheet that took a whole row for one cell saves it in quotes.
+		if quoted, rest := unquote(line.Text); quoted != "" && strings.TrimFunc(rest, isSeparator) == "" {
+			line.Text = quoted
+		}
+		if strings.ContainsAny(line.Text, "#%!/") && !failedCell.MatchString(line.Text) {
+			if match := commentMark.FindStringSubmatch(line.Text); match != nil {
+				line.Text, line.Comment = match[1]+line.Text[len(match[0]):], true
+			}
+		}
+		if strings.ContainsFunc(line.Text, func(r rune) bool { return !isSeparator(r) && !strings.ContainsRune(`"-=+:_*#`, r) }) {
+			lines = append(lines, line)
+		}
+	}
+	return lines
+}

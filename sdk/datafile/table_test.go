@@ -1,0 +1,58 @@
+package datafile_test
+
+import (
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/visibias/visibias/sdk/datafile"
+)
+
+func write(t testing.TB, text string) string {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), "f")
+	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	return path
+}
+
+func wantError(t *testing.T, err error, want string) {
+	t.Helper()
+	if err == nil || !strings.Contains(err.Error(), want) {
+		t.Errorf("got %v, want %q", err, want)
+	}
+}
+
+func TestReadTable(t *testing.T) {
+	table, err := datafile.ReadTable(write(t, "Pointing survey\r\n;Antenna;DX [deg];time_s;Feed Angle\r\n0;H7;0,5;1;x\r\n\r\n1;H0;-0,25;2;3\r\n"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := table.Columns(); !slices.Equal(got, []string{"antenna", "dx", "time", "feed_angle"}) || table.Len() != 2 {
+		t.Errorf("got %d rows of %q", table.Len(), got)
+	}
+	if table.Unit("dx") != "deg" || table.Unit("time") != "s" || table.Unit("antenna") != "" || !table.Has("TIME_S") || table.Has("dy") {
+		t.Error("the units or the names are wrong")
+	}
+	if got, err := table.Floats("dx"); !slices.Equal(got, []float64{0.5, -0.25}) {
+		t.Errorf("got %v, %v", got, err)
+	}
+	if got, err := table.Text("antenna"); !slices.Equal(got, []string{"H7", "H0"}) {
+		t.Errorf("got %v, %v", got, err)
+	}
+	_, err = table.Floats("feed_angle")
+	wantError(t, err, `f:3: column feed_angle: "x" is not a number`)
+	_, err = table.Text("dy")
+	wantError(t, err, `f:2: no column is named "dy"; the table has antenna, dx`)
+	wantError(t, table.Errorf(1, "no horn %s", "H0"), "f:5: no horn H0")
+}
+
+func TestReadTableNeedsAHeader(t *testing.T) {
+	_, err := datafile.ReadTable(write(t, "H7 1 2\nH0 3 4\n"))
+	wantError(t, err, "f:1: no header")
+	_, err = datafile.ReadTable(write(t, "# antenna dx DX\nH7 1 2\n"))
+	wantError(t, err, `f:1: two columns are named "dx"`)
+}
