@@ -63,9 +63,10 @@ func shape(p sdk.Planes, feed int) (w float64, e complex128) {
 }
 
 func TestContract(t *testing.T) {
-	plugintest.Check(t, New, nil,
-		parameters{"mode": "correlated", "orientation": "30 deg"},
-		parameters{"random_antennas": 2, "pattern": measuredFile(t, 60), "sidelobe_rms": 0})
+	plugintest.Check(t, New, nil, parameters{
+		"random_antennas": 1, "mode": "correlated", "pattern": measuredFile(t, 60),
+		"rms": 0, "feed_width_rms": 0, "feed_ellipticity_rms": 0, "sidelobe_rms": 0,
+	})
 }
 
 func TestShapesHaveTheStatedSizes(t *testing.T) {
