@@ -45,6 +45,7 @@ type Outcome struct {
 	FirstBand results.Values `json:"r_first_band,omitempty"`
 	Template  results.Values `json:"r_template,omitempty"`
 	StokesV   results.Values `json:"stokes_v,omitempty"`
+	Quadratic bool           `json:"quadratic,omitempty"` // see likelihood.Fit
 }
 
 // Fitter turns fits into outcomes.
@@ -75,7 +76,7 @@ func (f *Fitter) Outcome(fit likelihood.Fit) Outcome {
 		value, sigma := r.Of(fit)
 		return results.Values{value, sigma}
 	}
-	o := Outcome{FirstBand: ratio(f.firstBand), Template: ratio(f.template)}
+	o := Outcome{FirstBand: ratio(f.firstBand), Template: ratio(f.template), Quadratic: fit.Quadratic}
 	o.Power, o.Sigma = f.Values(fit)
 	return o
 }
@@ -86,7 +87,7 @@ func MustConverge(fit likelihood.Fit) error {
 		return nil
 	}
 	return fmt.Errorf("the fit did not converge (%v after %d evaluations); raise estimator.max_iterations, "+
-		"or widen the bands so that each holds more modes", fit.Status, fit.Evaluations)
+		"widen the bands so that each holds more modes, or set estimator.optimizer: quadratic", fit.Status, fit.Evaluations)
 }
 
 // Runner draws errors on one sky and compares the refits with the error-free fit.
@@ -212,7 +213,7 @@ func First(n int) []int {
 }
 
 func (r *Runner) draw(ctx context.Context, systematics []simulate.Systematic, number int) (record Record, err error) {
-	scene, refit := r.Scene, r.refit
+	scene, reference, refit := r.Scene, r.ErrorFreeFit, r.refit
 	if r.Experiment.Study.FreshSky {
 		if scene, err = r.Experiment.Scene(number, 1, sceneShare/float64(r.workers)); err != nil {
 			return record, err
@@ -221,13 +222,12 @@ func (r *Runner) draw(ctx context.Context, systematics []simulate.Systematic, nu
 		if err != nil {
 			return record, err
 		}
-		fit := r.Fit(data.Stokes, 1)
-		if fit.Status != likelihood.Converged {
-			return Record{Failure: "without errors: " + fit.Status.String()}, nil
+		if reference = r.Fit(data.Stokes, 1); reference.Status != likelihood.Converged {
+			return Record{Failure: "without errors: " + reference.Status.String()}, nil
 		}
-		outcome := r.outcome(fit, data)
+		outcome := r.outcome(reference, data)
 		record.ErrorFree = &outcome
-		refit = func() func([]likelihood.Stokes) likelihood.Fit { return r.Refitter(data.Stokes, fit, 1) }
+		refit = func() func([]likelihood.Stokes) likelihood.Fit { return r.Refitter(data.Stokes, reference, 1) }
 	}
 	data, err := scene.Observe(ctx, systematics, number)
 	if err != nil {
@@ -236,7 +236,7 @@ func (r *Runner) draw(ctx context.Context, systematics []simulate.Systematic, nu
 	var fit likelihood.Fit
 	if data.Weights == nil {
 		fit = refit()(data.Stokes)
-	} else if fit, err = r.fitReweighted(data); errors.Is(err, estimator.ErrBandLost) {
+	} else if fit, err = r.fitReweighted(reference, data); errors.Is(err, estimator.ErrBandLost) {
 		return Record{Failure: err.Error()}, nil
 	} else if err != nil {
 		return record, err
@@ -249,14 +249,14 @@ func (r *Runner) draw(ctx context.Context, systematics []simulate.Systematic, nu
 }
 
 // fitReweighted fits a draw whose weights a plugin changed. That takes a new solver, so one draw does it at a time.
-func (r *Runner) fitReweighted(data *simulate.Data) (likelihood.Fit, error) {
+func (r *Runner) fitReweighted(reference likelihood.Fit, data *simulate.Data) (likelihood.Fit, error) {
 	r.alone.Lock()
 	defer r.alone.Unlock()
 	e, err := r.Reweighted(data.Weights, r.workers)
 	if err != nil {
 		return likelihood.Fit{}, err
 	}
-	return e.Fit(data.Stokes, r.workers), nil
+	return e.FitLike(reference, data.Stokes, r.workers), nil
 }
 
 // stokesV returns the mean of weight |V|^2 over the samples in each band, and its scatter for noise alone.

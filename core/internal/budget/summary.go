@@ -119,7 +119,7 @@ func (r *Runner) Summarize(records []Record) (*results.Results, error) {
 }
 
 func noneConverged(s sample) error {
-	return fmt.Errorf("none of the %d fits with errors converged (draw 0: %s); lower the amplitudes, or raise estimator.max_iterations",
+	return fmt.Errorf("none of the %d fits with errors converged (draw 0: %s); lower the amplitudes, or set estimator.optimizer: quadratic",
 		len(s.failed), s.failed[0].Reason)
 }
 
@@ -138,9 +138,14 @@ func (r *Runner) Share(name string, records []Record) (results.Share, error) {
 }
 
 func (s sample) warnings() (warnings []string) {
-	shortfall := 0.0
+	shortfall, quadratic := 0.0, 0
 	for _, record := range s.records {
-		shortfall = max(shortfall, record.Shortfall)
+		if shortfall = max(shortfall, record.Shortfall); record.ErrorFree != nil && record.ErrorFree.Quadratic {
+			quadratic++
+		}
+	}
+	if quadratic > 0 && s.runner.Experiment.Study.Estimator.Optimizer != "quadratic" {
+		warnings = append(warnings, fmt.Sprintf("%d of the skies give a likelihood with no maximum, so their draws use the quadratic estimator", quadratic))
 	}
 	if shortfall > 0 {
 		warnings = append(warnings, fmt.Sprintf("some patterns are too far from the nominal beam to meet simulation.accuracy: "+

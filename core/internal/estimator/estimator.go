@@ -64,8 +64,30 @@ func (e *Estimator) options() likelihood.Options {
 	return likelihood.Options{Free: e.Windows.Free, MaxIterations: e.settings.MaxIterations}
 }
 
-// Fit maximizes the likelihood of data, starting from the input spectra.
+// Fit maximizes the likelihood of data, starting from the input spectra. If it
+// has no maximum, the quadratic estimator stands in, and the fit says so.
 func (e *Estimator) Fit(data []likelihood.Stokes, workers int) likelihood.Fit {
+	if e.settings.Optimizer != "quadratic" {
+		if fit := e.maximize(data, workers); fit.Status != likelihood.NotMaximum {
+			return fit
+		}
+	}
+	return e.quadratic(data, workers)
+}
+
+// FitLike fits data by the estimator that gave reference, so that the two can be compared.
+func (e *Estimator) FitLike(reference likelihood.Fit, data []likelihood.Stokes, workers int) likelihood.Fit {
+	if reference.Quadratic {
+		return e.quadratic(data, workers)
+	}
+	return e.maximize(data, workers)
+}
+
+func (e *Estimator) quadratic(data []likelihood.Stokes, workers int) likelihood.Fit {
+	return likelihood.Quadratic(e.solver.Objective(data, workers), e.Windows.Start, e.options())
+}
+
+func (e *Estimator) maximize(data []likelihood.Stokes, workers int) likelihood.Fit {
 	if e.settings.Optimizer == "powell" {
 		return e.powell(data, e.Windows.Start, workers)
 	}
@@ -98,8 +120,13 @@ func (e *Estimator) Values(fit likelihood.Fit) (power, sigma []float64) {
 // Refitter returns a function that fits data close to reference, whose fit is
 // given, on one goroutine. Data equal to the reference get its very fit.
 func (e *Estimator) Refitter(reference []likelihood.Stokes, fit likelihood.Fit, workers int) func([]likelihood.Stokes) likelihood.Fit {
-	refit := func(data []likelihood.Stokes) likelihood.Fit { return e.powell(data, fit.Power, 1) }
-	if e.settings.Optimizer != "powell" {
+	var refit func([]likelihood.Stokes) likelihood.Fit
+	switch {
+	case fit.Quadratic:
+		refit = func(data []likelihood.Stokes) likelihood.Fit { return e.quadratic(data, 1) }
+	case e.settings.Optimizer == "powell":
+		refit = func(data []likelihood.Stokes) likelihood.Fit { return e.powell(data, fit.Power, 1) }
+	default:
 		refit = e.solver.Refitter(reference, &fit, e.options(), workers).Refit
 	}
 	return func(data []likelihood.Stokes) likelihood.Fit {

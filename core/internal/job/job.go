@@ -14,6 +14,7 @@ import (
 
 	"github.com/visibias/visibias/core/internal/budget"
 	"github.com/visibias/visibias/core/internal/experiment"
+	"github.com/visibias/visibias/core/internal/likelihood"
 	"github.com/visibias/visibias/core/internal/pluginhost"
 	"github.com/visibias/visibias/core/internal/report"
 	"github.com/visibias/visibias/core/internal/results"
@@ -36,7 +37,7 @@ const defaultFolder = "visibias-results"
 
 // Outcome is what a command gives back.
 type Outcome struct {
-	// Document is a pointer to a type of package results, or nil if there is only a Message.
+	// Document marshals to JSON, or is nil. Without a Message, it is a pointer to a type of package results.
 	Document any
 	Message  string
 	Folder   string // that holds the results, if any
@@ -50,6 +51,7 @@ type session struct {
 	plugins    []*plugin
 	inputs     []results.Input
 	store      *store.Store
+	quadratic  bool // the quadratic estimator gave the first fit
 }
 
 // begin reads the study's inputs, lays out its observation and starts its plugins. The caller calls close.
@@ -110,7 +112,8 @@ func (j *session) hashInputs() error {
 // counts by its version and not by the program's checksum, so that a later
 // release can resume the checkpoints of this one.
 func (j *session) fingerprint() (json.RawMessage, error) {
-	document, err := j.experiment.Study.Document("draws", "shares", "criterion", "simulation.memory")
+	document, err := j.experiment.Study.Document("draws", "shares", "criterion", "simulation.memory",
+		"base_dir", "plugin_path", "systematics.timeout", "systematics.range", "systematics.vary")
 	if err != nil {
 		return nil, err
 	}
@@ -162,6 +165,7 @@ func (j *session) runner(ctx context.Context) (*budget.Runner, error) {
 		return nil, err
 	}
 	r.Journal, r.Progress = j.store, j.Progress
+	j.noteEstimator(r.ErrorFreeFit)
 	return r, r.CheckCriterion()
 }
 
@@ -170,11 +174,23 @@ func (j *session) announce(f *budget.Fitter) {
 	j.logf("solver: %s (%s)", f.Name, f.Reason)
 	for _, band := range f.Bands() {
 		if band.Unconstrained {
-			warning := fmt.Sprintf("the uv coverage cannot constrain the band l = %d-%d; it is held at the input spectrum", band.LMin, band.LMax)
-			j.experiment.Warnings = append(j.experiment.Warnings, warning)
-			j.logf("warning: %s", warning)
+			j.warn(fmt.Sprintf("the uv coverage cannot constrain the band l = %d-%d; it is held at the input spectrum", band.LMin, band.LMax))
 		}
 	}
+}
+
+// noteEstimator records it if the quadratic estimator stood in for the first fit.
+func (j *session) noteEstimator(fit likelihood.Fit) {
+	if j.quadratic = fit.Quadratic; fit.Quadratic && j.experiment.Study.Estimator.Optimizer != "quadratic" {
+		j.warn("the likelihood of this sky has no maximum, which happens when a band with few modes scatters low. " +
+			"The quadratic estimator stands in: its errors are the Fisher errors, so beta is 0. " +
+			"For maximum likelihood, take another seed or wider bands")
+	}
+}
+
+func (j *session) warn(warning string) {
+	j.experiment.Warnings = append(j.experiment.Warnings, warning)
+	j.logf("warning: %s", warning)
 }
 
 // describe fills in what is needed to repeat the job. It keeps the warnings that p has.
@@ -186,6 +202,9 @@ func (j *session) describe(p *results.Provenance, f *budget.Fitter) (err error) 
 	p.Format, p.Command, p.Version, p.Inputs = results.Format, j.command, j.Version, j.inputs
 	p.Notes, p.Warnings = x.Notes, append(p.Warnings, x.Warnings...)
 	p.Solver = results.Solver{Name: f.Name, Reason: f.Reason, Optimizer: x.Study.Estimator.Optimizer}
+	if j.quadratic {
+		p.Solver.Optimizer = "quadratic"
+	}
 	p.Plugins = []results.Plugin{}
 	for _, each := range j.plugins {
 		p.Plugins = append(p.Plugins, results.Plugin{Name: each.entry.Name, Plugin: each.Description.Name, Version: each.Description.Version, SHA256: each.Checksum})

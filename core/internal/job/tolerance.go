@@ -81,7 +81,11 @@ func (j *session) scaled(label string, plugins []*plugin, amplitudes []pluginhos
 // searched is the series whose draw i marks the end of the search for systematic i.
 func (j *session) searched() string {
 	s := j.experiment.Study
-	return fmt.Sprintf("searched with %d draws for %+v", s.Draws, s.Criterion)
+	key := fmt.Sprintf("searched with %d draws for %v %v %v", s.Draws, s.Criterion.Limit, s.Criterion.Spectra, s.Criterion.RShift)
+	for _, entry := range s.Systematics {
+		key += fmt.Sprintf(", %s %v", entry.Vary, entry.Range)
+	}
+	return key
 }
 
 func (j *session) tolerance(ctx context.Context) (*Outcome, error) {

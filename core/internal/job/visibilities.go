@@ -138,6 +138,7 @@ func Estimate(ctx context.Context, path string, s *study.Study, o Options) (outc
 	if err := budget.MustConverge(fit); err != nil {
 		return nil, err
 	}
+	j.noteEstimator(fit)
 	res := f.Results(fit, s.Sky.R)
 	res.Array.Antennas = len(reader.Antennas)
 	if err := j.describe(&res.Provenance, f); err != nil {

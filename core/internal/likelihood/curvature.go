@@ -2,6 +2,7 @@ package likelihood
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 )
@@ -46,4 +47,14 @@ func Solve(curvature *mat.SymDense, gradient []float64, free []int) ([]float64, 
 	var step mat.VecDense
 	step.MulVec(inverse, mat.NewVecDense(len(gradient), gradient))
 	return step.RawVector().Data, true
+}
+
+// leastOwnShare is the part of a band-power's information that must be left
+// once the others are marginalized, for it to count as constrained.
+const leastOwnShare = 1e-4
+
+// separable reports whether each free band-power keeps at least that share of its information.
+func separable(fisher *mat.SymDense, free []int, share float64) bool {
+	covariance, ok := Invert(fisher, free)
+	return ok && !slices.ContainsFunc(free, func(a int) bool { return covariance.At(a, a)*fisher.At(a, a)*share > 1 })
 }

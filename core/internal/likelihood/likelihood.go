@@ -54,12 +54,15 @@ type Status int
 const (
 	Converged Status = iota + 1
 	IterationLimit
-	NoAscent   // no step raised the likelihood
-	NotMaximum // the Hessian is not negative definite at the last point
+	NoAscent // no step raised the likelihood
+	// NotMaximum means that no maximum lies uphill of the start. Where band-powers
+	// may be negative, ln L rises without bound as the variance of one mode falls to
+	// zero, and in a band with few modes some skies have no local maximum on the way.
+	NotMaximum
 )
 
 func (s Status) String() string {
-	return [...]string{"not fitted", "converged", "iteration limit reached", "no step raised the likelihood", "not a maximum"}[s]
+	return [...]string{"not fitted", "converged", "iteration limit reached", "no step raised the likelihood", "the likelihood has no maximum"}[s]
 }
 
 // Fit is the outcome of a maximization.
@@ -68,6 +71,8 @@ type Fit struct {
 	Covariance  *mat.SymDense // inverse of the observed Hessian; zero for band-powers held fixed
 	Status      Status
 	Evaluations int
+	// Quadratic marks a result of the quadratic estimator, whose Covariance is the inverse Fisher matrix.
+	Quadratic bool
 }
 
 // Order says how many derivatives of ln L are wanted.

@@ -29,7 +29,9 @@ func Newton(f Objective, start []float64, options Options) Fit {
 		}
 		// Far from the maximum the observed Hessian overshoots, and scoring is safer.
 		if !curved || floats.Dot(step, point.Gradient) > float64(len(options.Free))/4 {
-			if step, ok = Solve(point.Fisher, point.Gradient, options.Free); !ok {
+			step, ok = Solve(point.Fisher, point.Gradient, options.Free)
+			// Near a singular C one mode swamps the Fisher matrix.
+			if !ok || !curved && !separable(point.Fisher, options.Free, leastOwnShare/10) {
 				fit.Status = NotMaximum
 				return fit
 			}
@@ -40,6 +42,21 @@ func Newton(f Objective, start []float64, options Options) Fit {
 	}
 	fit.Status = IterationLimit
 	return fit
+}
+
+// Quadratic is the quadratic estimator: one step of Fisher scoring from start.
+// It is unbiased and always exists, but is optimal only if start is near the truth.
+func Quadratic(f Objective, start []float64, options Options) Fit {
+	fit := Fit{Power: slices.Clone(start), Status: NoAscent, Evaluations: 1, Quadratic: true}
+	point, ok := f.At(start, Curvature)
+	if !ok {
+		return fit
+	}
+	if step, ok := Solve(point.Fisher, point.Gradient, options.Free); ok {
+		floats.Add(fit.Power, step)
+	}
+	point.Hessian = point.Fisher
+	return conclude(fit, point, options)
 }
 
 // search moves the fit along step, by the whole of it if that raises ln L enough.

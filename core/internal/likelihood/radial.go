@@ -73,7 +73,7 @@ func (q *Quadrature) cover(lo, hi, band int, reach float64) {
 		if band != Outside {
 			end = min(end, max(4*lo, lo+1))
 		}
-		count := 7 + int(24*float64(end-lo)/reach)
+		count := (7 + int(24*float64(end-lo)/reach)) | 1 // odd, because gonum 0.17 tabulates the rule of 26 points wrongly
 		x, w := make([]float64, count), make([]float64, count)
 		quad.Legendre{}.FixedLocations(x, w, float64(lo), float64(end))
 		q.panels = append(q.panels, panel{lo, end, len(q.Nodes), count})

@@ -80,7 +80,6 @@ func (w *Windows) bandMeans() []float64 {
 // sample lies within about two widths of the beam's transform from it, or if
 // the bands already chosen mimic it all but perfectly.
 func (w *Windows) chooseFree(fisher *mat.SymDense) {
-	const leastOwnShare = 1e-4 // of a band-power's information, once the others are marginalized
 	p := w.problem
 	kinds := spectrum.Kinds[:]
 	if p.IntensityOnly {
@@ -96,8 +95,7 @@ func (w *Windows) chooseFree(fisher *mat.SymDense) {
 		for _, k := range kinds {
 			trial = append(trial, p.Index(k, band))
 		}
-		covariance, ok := Invert(fisher, trial)
-		if seen && ok && !slices.ContainsFunc(trial, func(a int) bool { return covariance.At(a, a)*fisher.At(a, a) > 1/leastOwnShare }) {
+		if seen && separable(fisher, trial, leastOwnShare) {
 			w.Free = trial
 		} else {
 			w.Blind = append(w.Blind, band)

@@ -23,9 +23,9 @@ func (e *errors) chooseOrder(p *patterns, offsets [][2]sdk.Offset) *rule {
 		probe = min(probe, maxOrder+margin)
 		tails := e.tails(ruleOf(probe), p, offsets)
 		for order := s.beamOrder; order <= probe-margin; order++ {
-			// Half the allowance is left for the aliasing of the rule.
-			if 2*tails[order] <= s.options.Accuracy || order == maxOrder {
-				e.tail = max(e.tail, 2*tails[order])
+			// The rule's aliasing adds about as much again, and the sample of pairs is not all of them.
+			if tail := 3 * tails[order]; tail <= s.options.Accuracy || order == maxOrder {
+				e.tail = max(e.tail, tail)
 				return ruleOf(order)
 			}
 		}

@@ -72,7 +72,7 @@ var studyKeys = group{keys: []key{
 	}}},
 	{name: "estimator", doc: "How band-powers are fitted.", value: group{keys: []key{
 		{name: "solver", value: word{"auto", "rings", "general"}, fallback: "auto", doc: "The likelihood. `auto` takes the ring solver where it is exact."},
-		{name: "optimizer", value: word{"newton", "powell"}, fallback: "newton", doc: "The search for its maximum. Powell's method is a slow cross-check."},
+		{name: "optimizer", value: word{"newton", "powell", "quadratic"}, fallback: "newton", doc: "The search for its maximum. Powell's method is a slow cross-check; quadratic takes one step from the input, and always has an answer."},
 		{name: "max_iterations", value: integer{min: 1, max: 1_000_000}, fallback: 50, doc: "Steps after which a fit counts as not converged."},
 	}}},
 	{name: "criterion", doc: "Which errors are tolerable.", value: group{keys: []key{

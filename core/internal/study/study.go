@@ -151,7 +151,7 @@ type Spectra struct {
 // Estimator says how band-powers are fitted.
 type Estimator struct {
 	Solver        string // "auto", "rings" or "general"
-	Optimizer     string // "newton" or "powell"
+	Optimizer     string // "newton", "powell" or "quadratic"
 	MaxIterations int
 }
 

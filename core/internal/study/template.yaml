@@ -42,7 +42,7 @@ bands:
 
 estimator:
   solver: auto             # or rings, general
-  optimizer: newton        # or powell
+  optimizer: newton        # or powell, or quadratic
 
 criterion:
   limit: 0.1               # on alpha and beta
