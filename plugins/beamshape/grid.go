@@ -50,6 +50,10 @@ func (p *plugin) gridNeeded(beam *sdk.Beam) (extent, error) {
 
 	if p.measured.inUse() {
 		grid = grid.join(p.measured.extent(measuredFloor * level))
+		if grid.halfWidth > 1.5*mostSteps*grid.spacing {
+			return grid, sdk.Blame("pattern", "tapered to end at %.3g deg, it has detail too fine to sample together with the nominal beam: "+
+				"give cuts, and a pattern_radius, that reach further, or a nominal beam nearer to it in width", p.measured.radius/scatter.Degree)
+		}
 	}
 	low, high, err := p.stretchRange(beam.Sigma)
 	if err != nil {

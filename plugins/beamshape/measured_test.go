@@ -65,6 +65,7 @@ func TestShortCutsAreTaperedAndResolved(t *testing.T) {
 	file := measuredFile(t, 20)
 	matches(t, "the pattern", betweenSamples(t, fixture.Setup(sdk.Linear, 2, 1), parameters{"pattern": file}), 3e-4, blended(1, 20*deg))
 	fixture.Refuses(t, New, parameters{"pattern": file, "pattern_radius": "30 deg"}, "pattern_radius", "ends at 20 deg")
+	fixture.Refuses(t, New, parameters{"pattern": file, "pattern_radius": "5 deg"}, "pattern", "too fine to sample")
 	fixture.Refuses(t, New, parameters{"pattern": fixture.File(t, "horn.cut", "no pattern\n")}, "pattern", "horn.cut")
 }
 

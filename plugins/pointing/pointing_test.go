@@ -3,6 +3,8 @@ package pointing
 import (
 	"math"
 	"math/cmplx"
+	"os"
+	"regexp"
 	"testing"
 
 	"github.com/visibias/visibias/plugins/internal/fixture"
@@ -69,6 +71,17 @@ func TestErrorsLandOnNamedHorns(t *testing.T) {
 			fixture.Near(t, setup.Antennas[j].Name, vector(got[j][feed])/scatter.Degree, want[feed], 1e-12)
 		}
 	}
+}
+
+func TestTheTableOfTheManualIsRead(t *testing.T) {
+	manual, err := os.ReadFile("../../docs/systematics.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	table := regexp.MustCompile(`    antenna .*\n(    .+\n)+`).Find(manual)
+	setup := fixture.Setup(sdk.Linear, 302, 1)
+	got := fixture.Start(t, New, setup, parameters{"table": fixture.File(t, "offsets.txt", string(table))}).Pointing(fixture.Draw).Offsets
+	fixture.Near(t, "feed 2 of H7, in arcmin", vector(got[7][1])/(scatter.Degree/60), 3.3-0.4i, 1e-12)
 }
 
 func TestNoAmplitudeNeedsNoStage(t *testing.T) {

@@ -131,7 +131,7 @@ func readColumn(table *datafile.Table, header string, angle bool) ([]float64, er
 	return values, err
 }
 
-// HasMeasured reports whether the table gives any error other than zero.
+// HasMeasured reports whether there is a table, and table_scale is not zero.
 func (a *Array) HasMeasured() bool { return a.tableScale != 0 && len(a.measured) > 0 }
 
 // Measured returns the table's values of a column for the feed 0 or 1 of each
