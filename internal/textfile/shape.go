@@ -76,7 +76,8 @@ func (s shape) firstRow(rows []Row) int {
 			break // a year, or the number of rows
 		}
 		words := len(row.Cells) - countNumbers(row.Cells)
-		if found == 0 || words > len(s)-wanted+1 || 2*found < wanted && words > len(s)-wanted {
+		whole := found == wanted && wanted > 1
+		if !whole && (found == 0 || words > len(s)-wanted+1 || 2*found < wanted && words > len(s)-wanted) {
 			break
 		}
 	}

@@ -231,11 +231,14 @@ func (t *Table) Numeric(column int) bool {
 	return votes > 0
 }
 
-// Prose returns the text of the lines above the rows.
+// Prose returns the words of each line above the rows, without the quotes and
+// separators that a spreadsheet puts among them.
 func (t *Table) Prose() []string {
 	lines := make([]string, len(t.Above))
 	for i, line := range t.Above {
-		lines[i] = line.Text
+		lines[i] = strings.Join(strings.FieldsFunc(line.Text, func(r rune) bool {
+			return isBlank(r) || r == '"' || t.separator.matches(r)
+		}), " ")
 	}
 	return lines
 }

@@ -87,6 +87,7 @@ func TestDamagedTables(t *testing.T) {
 		"name,x,y\n" + rest + "E,NaN,1\n":             `f:5: column 2: "NaN" is not a finite`,
 		"name,x,y\n" + rest + "E,1e999,1\n":           "not a finite",
 		"name,x,y\n" + rest + "E,1,5,2\n":             "f:5: has 4 values where the other rows have 3",
+		"A 1 2 a broken horn\nB 3 4\nC 5 6\n":         "f:1: has 6 values",
 		"A 1 2\nB 3\nC 5 6\nD 7 8\n":                  "f:2: has 2 values",
 		"0,1,2\n,#DIV/0!,4\n0,5,6\n0,7,8\n":           `f:2: column 2: "#DIV/0!"`,
 		"name x y\nA 1,234 2\nB 5,678 4\n":            `f:2: column 2: "1,234" could have a decimal mark or a thousands`,

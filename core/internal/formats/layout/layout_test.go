@@ -56,6 +56,7 @@ var dialects = []struct {
 	{"numbered", "1 0 0\n2 2.5 0\n3 -1 4", Options{}, "1 2 3"},
 	{"CASA LOC", "# coordsys=LOC (local tangent plane)\n# x y z diam pad#\n0\t0 0 7. A\n#9 9 9 7. X\n2.5\t0 0 7. B\n-1\t4 0 7. C", Options{}, "A B C"},
 	{"CASA UTM", "# coordsys=UTM\n398840 6350000 2200 6.1\n398842.5 6350000 2200 6.1\n398839 6350004 2200 6.1", Options{}, "H0 H1 H2"},
+	{"CASA through a spreadsheet", "#;coordsys=LOC;;\n0;0;0;7;A\n2,5;0;0;7;B\n-1;4;0;7;C", Options{}, "A B C"},
 	{"units in the header", "# x [mm] y [cm]\n0 0\n2500 0\n-1000 400", Options{}, "H0 H1 H2"},
 	{"unit in a comment", "# positions in millimetres, diameter in cm\nx y\n0 0\n2500 0\n-1000 4000", Options{}, "H0 H1 H2"},
 	{"wavelengths", "x/lambda y/lambda\n0 0\n5 0\n-2 8", Options{Wavelength: 0.5}, "H0 H1 H2"},

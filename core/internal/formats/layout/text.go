@@ -12,12 +12,12 @@ import (
 	"github.com/visibias/visibias/internal/textfile"
 )
 
-var coordsys = regexp.MustCompile(`(?i)^[\s"]*coordsys[\s,;]*[=:][\s,;]*([a-z]+)`)
+var coordsys = regexp.MustCompile(`(?i)^coordsys ?[=:] ?([a-z]+)`)
 
 // casaSystem returns the coordinate system that a CASA configuration declares, or "".
 func casaSystem(t *textfile.Table) string {
-	for _, line := range t.Above {
-		if match := coordsys.FindStringSubmatch(line.Text); match != nil {
+	for _, line := range t.Prose() {
+		if match := coordsys.FindStringSubmatch(line); match != nil {
 			return strings.ToUpper(match[1])
 		}
 	}

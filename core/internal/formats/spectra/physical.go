@@ -20,6 +20,9 @@ const (
 // covariance of T, E and B. Values that miss only by rounding are moved to the bound.
 func (c *columns) checkPhysical() error {
 	start := c.first(2)
+	if start > 0 && c.l[start] > 2 { // l = 2 is interpolated from the row below
+		start--
+	}
 	row, reason := firstUnphysical(c.values, start)
 	if row >= 0 {
 		return c.faultAt(row, "at l = %g, %s; %s", c.l[row], reason, c.likelyOrder(start))

@@ -77,8 +77,8 @@ var (
 // describedColumns reads comments such as WMAP's "Column 3 = model TE power spectrum".
 func describedColumns(t *textfile.Table) []textfile.Column {
 	labels := make([]textfile.Column, t.Width)
-	for _, line := range t.Above {
-		match := columnLine.FindStringSubmatch(line.Text)
+	for _, line := range t.Prose() {
+		match := columnLine.FindStringSubmatch(line)
 		if match == nil || strings.Contains(strings.ToLower(match[2]), "error") {
 			continue
 		}
