@@ -25,11 +25,19 @@ const MaxBytes = 128 << 20
 
 // ReadBytes returns the content of a file or a pipe of at most MaxBytes.
 func ReadBytes(path string) ([]byte, error) {
-	raw, err := ReadHead(path, MaxBytes+1)
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, unreadable(path, err)
+	}
+	defer f.Close()
+	raw, err := io.ReadAll(io.LimitReader(f, MaxBytes+1))
+	if err != nil {
+		return nil, unreadable(path, err)
+	}
 	if len(raw) > MaxBytes {
 		return nil, fault.At(path, 0, "is larger than the limit of %d MiB for this kind of file", MaxBytes>>20)
 	}
-	return raw, err
+	return raw, nil
 }
 
 // ReadText returns the decoded content of a file.
@@ -39,20 +47,6 @@ func ReadText(path string) (string, error) {
 		return "", err
 	}
 	return Decode(path, raw)
-}
-
-// ReadHead returns the first n bytes of a file, or all of a shorter one.
-func ReadHead(path string, n int64) ([]byte, error) {
-	f, err := os.Open(path)
-	if err != nil {
-		return nil, unreadable(path, err)
-	}
-	defer f.Close()
-	raw, err := io.ReadAll(io.LimitReader(f, n))
-	if err != nil {
-		return nil, unreadable(path, err)
-	}
-	return raw, nil
 }
 
 func unreadable(path string, err error) error {

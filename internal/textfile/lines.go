@@ -34,7 +34,7 @@ func wordedLines(text string) []Line {
 				line.Text, line.Comment = match[1]+line.Text[len(match[0]):], true
 			}
 		}
-		if strings.ContainsFunc(line.Text, func(r rune) bool { return !isSeparator(r) && !strings.ContainsRune(`"-=+:_*#`, r) }) {
+		if strings.ContainsFunc(line.Text, func(r rune) bool { return !isSeparator(r) && !strings.ContainsRune("\"-=+:_*#`", r) }) {
 			lines = append(lines, line)
 		}
 	}

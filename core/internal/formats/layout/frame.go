@@ -98,7 +98,7 @@ func (a *antennas) fromUnstated(site *Site) error {
 }
 
 func (a *antennas) turn(site Site) {
-	a.points, a.Site = site.toLocal(a.points), &site
+	a.points = site.toLocal(a.points)
 	a.note("Earth-centred x, y, z are turned to east, north, up at latitude %.5f deg, longitude %.5f deg",
 		site.Latitude/degree, site.Longitude/degree)
 }

@@ -34,7 +34,6 @@ type Options struct {
 type File struct {
 	Names     []string     // all different; H0, H1, ... if the file has none
 	Positions [][3]float64 // east, north and up in m, in the file's order
-	Site      *Site        // of Earth-centred positions; nil for local ones
 	Format    string
 	Notes     []string
 }
