@@ -19,10 +19,11 @@ type solution struct {
 	rhs, z   linalg.Matrix
 	image    linalg.Matrix // C0 z
 	residual linalg.Matrix // b - C z
+	rate     float64       // the gain of the last step, as a fraction of the one before
 }
 
 func newSolution(rhs linalg.Matrix) solution {
-	return solution{rhs, linalg.New(rhs.Rows, rhs.Cols), linalg.New(rhs.Rows, rhs.Cols), linalg.New(rhs.Rows, rhs.Cols)}
+	return solution{rhs, linalg.New(rhs.Rows, rhs.Cols), linalg.New(rhs.Rows, rhs.Cols), linalg.New(rhs.Rows, rhs.Cols), 1}
 }
 
 // quadratic returns b_i^T C^-1 b_j as b_i^T z_j + z_i^T residual_j, whose error is of second order.
@@ -51,7 +52,7 @@ func (c operator) solve(s *solution, absolute, relative float64) bool {
 	c.apply(product, s.z, s.image)
 	floats.SubTo(s.residual.Data, s.rhs.Data, product.Data)
 	norm, gain, total := make([]float64, count), make([]float64, count), make([]float64, count)
-	for range maxSteps {
+	for step := range maxSteps {
 		c.precondition(product, s.residual)
 		for i := range count {
 			next, keep := linalg.Dot(product.Row(i), s.residual.Row(i)), 0.0
@@ -76,10 +77,12 @@ func (c operator) solve(s *solution, absolute, relative float64) bool {
 			linalg.Axpy(s.image.Row(i), length, image.Row(i))
 			linalg.Axpy(s.residual.Row(i), -length, product.Row(i))
 			// The next step is taken to gain as much less than this as this did than the last.
-			previous := gain[i]
+			if step > 0 {
+				s.rate = min(1, length*norm[i]/gain[i])
+			}
 			gain[i] = length * norm[i]
 			total[i] += gain[i]
-			done = done && gain[i]*min(1, gain[i]/previous) <= absolute+relative*total[i]
+			done = done && gain[i]*s.rate <= absolute+relative*total[i]
 		}
 		if done {
 			return true

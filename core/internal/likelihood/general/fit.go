@@ -1,110 +1,102 @@
 package general
 
 import (
-	"math"
 	"slices"
 	"sync"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/visibias/visibias/core/internal/likelihood"
 	"github.com/visibias/visibias/core/internal/linalg"
 )
 
-// Distances in sigmas.
+// The doubt under which the maximum of a model is taken for that of ln L.
 const (
-	// fitGoal is the Newton step of the exact likelihood at which a fit ends.
-	fitGoal = 2e-4
-	// trusted is the doubt under which a refit needs no factorization at full size.
-	trusted = 2e-3
-	// settled is how far the averaged systems alone may carry a result, and
-	// polished how far they may carry a point that will be checked.
-	settled  = 0.05
-	polished = 0.3
-	// unmoved is a step that is all rounding.
-	unmoved = 1e-9
+	fitGoal   = 2e-4
+	refitGoal = 3e-3
 )
 
 // Fit maximizes ln L from start, where C must be positive definite. It finds the
-// maximum that likelihood.Newton does, usually with two factorizations besides
-// that at start: each point that it tries is the maximum of a local model. The
-// result is a point at which the exact gradient vanishes, with the exact Hessian there.
+// maximum that likelihood.Newton does, usually with one factorization besides
+// that at start, which Response may have made. Evaluations counts those that it made itself.
 func (s *Solver) Fit(data []likelihood.Stokes, start []float64, options likelihood.Options, workers int) likelihood.Fit {
 	f := s.objective(data, workers)
-	fit := f.climb(start, options)
-	if fit.Status == likelihood.Converged {
-		s.latest.Store(f.anchor)
+	if !f.moveTo(start) {
+		return likelihood.Fit{Power: slices.Clone(start), Status: likelihood.NoAscent, Evaluations: f.evaluations}
 	}
+	fit := f.climb(s.newModel(f.anchor, options, f.workers), fitGoal)
+	fit.Evaluations = f.evaluations
 	return fit
 }
 
-func (f *objective) climb(start []float64, options likelihood.Options) (fit likelihood.Fit) {
-	// A fall in ln L under this is rounding.
-	const rounding = 1e-4
-	defer func() { fit.Evaluations = f.evaluations }()
-	fit = likelihood.Fit{Power: slices.Clone(start), Status: likelihood.NoAscent}
-	point, ok := f.At(start, likelihood.Curvature)
-	if !ok {
-		return fit
-	}
-	var scratch linalg.Matrix
-	for range options.MaxIterations {
-		step, curved := likelihood.Solve(point.Hessian, point.Gradient, options.Free)
-		if curved && math.Sqrt(floats.Dot(step, point.Gradient)) < fitGoal {
-			return conclude(fit.Power, point.Hessian, options)
+// climb anchors one model after another, each at the maximum of the last, until
+// one has its maximum so near its anchor that it can be trusted.
+func (f *objective) climb(m *model, goal float64) likelihood.Fit {
+	const rounding = 1e-4 // of ln L
+	plainSteps := 1
+	for left := m.options.MaxIterations; left > 0; {
+		found := m.maximize(f, goal)
+		if found != nil && found.doubt < goal {
+			if point, ok := found.point(found.Power, found.determinant, likelihood.Curvature, exactCurvature); ok {
+				if found.Covariance, ok = likelihood.Invert(point.Hessian, m.options.Free); ok {
+					return found.Fit
+				}
+			}
 		}
-		if guess := f.newModel(f.anchor, options, f.workers).maximize(f, &scratch, polished); guess != nil {
-			if next, ok := f.At(guess.power, likelihood.Curvature); ok && next.LogL > point.LogL-rounding {
-				fit.Power, point = guess.power, next
+		f.anchor = m.anchor
+		if found != nil && !m.anchor.holds(found.Power) {
+			before, _ := f.At(m.anchor.power, likelihood.Value)
+			if after, ok := f.At(found.Power, likelihood.Gradient); ok && after.LogL > before.LogL-rounding {
+				m, left = f.newModel(f.anchor, m.options, f.workers), left-1
 				continue
 			}
 		}
-		// The maximum lies beyond the model: take one plain, line-searched step.
-		plain := likelihood.Newton(f, fit.Power, likelihood.Options{Free: options.Free, MaxIterations: 1})
-		if plain.Status != likelihood.IterationLimit && plain.Status != likelihood.Converged {
+		// The maximum lies beyond the model: take plain, line-searched steps, more each time.
+		plain := likelihood.Newton(f, m.anchor.power, likelihood.Options{Free: m.options.Free, MaxIterations: min(plainSteps, left)})
+		if plain.Status != likelihood.IterationLimit {
 			return plain
 		}
-		fit.Power = plain.Power
-		if point, ok = f.At(fit.Power, likelihood.Curvature); !ok {
-			return fit
-		}
+		m, left, plainSteps = f.newModel(f.anchor, m.options, f.workers), left-plainSteps, 3*plainSteps
 	}
-	fit.Status = likelihood.IterationLimit
-	return fit
-}
-
-// conclude takes the errors from the Hessian at the maximum.
-func conclude(power []float64, hessian *mat.SymDense, options likelihood.Options) likelihood.Fit {
-	covariance, ok := likelihood.Invert(hessian, options.Free)
-	if !ok {
-		return likelihood.Fit{Power: power, Status: likelihood.NotMaximum}
-	}
-	return likelihood.Fit{Power: power, Covariance: covariance, Status: likelihood.Converged}
+	return likelihood.Fit{Power: m.anchor.power, Status: likelihood.IterationLimit}
 }
 
 // refitter shares one model, anchored at the reference's fit, among all draws.
 type refitter struct {
 	*Solver
-	start   []float64
-	options likelihood.Options
-	model   *model    // nil if C is not positive definite at start
-	tilt    []float64 // the reference's gradient at start, so that the reference refits to start exactly
-	scratch sync.Pool
+	start []float64
+	model *model // nil if C is not positive definite at start
+	// residue is what the reference's fit left of the gradient and missed of the
+	// Hessian. Every draw is relieved of it, so the reference refits to that fit exactly.
+	residue        likelihood.Point
+	coarseMatrices sync.Pool
 }
 
 // Refitter implements likelihood.Solver. A Refit counts as Evaluations only the
-// factorizations at full size, which it needs when a draw moves the band-powers by several sigmas.
+// factorizations at full size, which it needs when a draw moves the band-powers by sigmas.
 func (s *Solver) Refitter(reference []likelihood.Stokes, fit *likelihood.Fit, options likelihood.Options, workers int) likelihood.Refitter {
-	r := &refitter{Solver: s, start: slices.Clone(fit.Power), options: options}
-	r.scratch.New = func() any { return new(linalg.Matrix) }
+	r := &refitter{Solver: s, start: slices.Clone(fit.Power)}
+	r.coarseMatrices.New = func() any { return new([1]linalg.Matrix) }
 	f := s.objective(reference, workers)
-	if f.anchor = s.anchorAt(fit.Power, f.workers); f.anchor != nil {
-		point, _ := f.At(fit.Power, likelihood.Gradient)
-		r.tilt, r.model = point.Gradient, s.newModel(f.anchor, options, f.workers)
-		r.model.coarse()
+	if f.anchor = s.anchorAt(fit.Power, f.workers); f.anchor == nil {
+		return r
 	}
+	r.residue, _ = f.At(fit.Power, likelihood.Curvature)
+	stated, ok := likelihood.Invert(fit.Covariance, options.Free)
+	if !ok {
+		stated = r.residue.Hessian
+	}
+	r.residue.Hessian = subtract(r.residue.Hessian, stated)
+	r.model = s.newModel(f.anchor, options, f.workers)
 	return r
+}
+
+// subtract returns a - b.
+func subtract(a, b *mat.SymDense) *mat.SymDense {
+	var difference mat.SymDense
+	difference.ScaleSym(-1, b)
+	difference.AddSym(&difference, a)
+	return &difference
 }
 
 // Refit implements likelihood.Refitter. It runs on one core.
@@ -112,20 +104,11 @@ func (r *refitter) Refit(data []likelihood.Stokes) likelihood.Fit {
 	if r.model == nil {
 		return likelihood.Fit{Power: slices.Clone(r.start), Status: likelihood.NoAscent}
 	}
+	scratch := r.coarseMatrices.Get().(*[1]linalg.Matrix)
+	defer r.coarseMatrices.Put(scratch)
 	f := r.objective(data, 1)
-	f.anchor, f.tilt = r.model.anchor, r.tilt
-	scratch := r.scratch.Get().(*linalg.Matrix)
-	defer r.scratch.Put(scratch)
-	start, guess := r.start, r.model.maximize(f, scratch, unmoved)
-	if guess != nil && !(guess.doubt < trusted) && f.moveTo(guess.power) {
-		start, guess = guess.power, r.newModel(f.anchor, r.options, 1).maximize(f, scratch, polished)
-	}
-	if guess != nil && guess.doubt < trusted && f.anchor != nil {
-		if point, ok := guess.point(guess.power, guess.determinant, likelihood.Curvature, exactCurvature); ok {
-			fit := conclude(guess.power, point.Hessian, r.options)
-			fit.Evaluations = f.evaluations
-			return fit
-		}
-	}
-	return f.climb(start, r.options)
+	f.residue, f.coarseMatrix = r.residue, scratch[:]
+	fit := f.climb(r.model, refitGoal)
+	fit.Evaluations = f.evaluations
+	return fit
 }

@@ -32,9 +32,9 @@ type accuracy struct {
 var (
 	// fine defines the likelihood. A weak mode of T costs information in second
 	// order, but one of Q or U in first order, through its product with strong T.
-	fine = accuracy{cuts{1e-3, 1e-4}, 1e-5}
+	fine = accuracy{cuts{1e-3, 1e-4}, 1e-4}
 	// coarse serves only for the third and higher derivatives of ln det C.
-	coarse = accuracy{cuts{0.1, 0.05}, 1e-2}
+	coarse = accuracy{cuts{0.5, 0.1}, 2e-2}
 )
 
 // Solver implements likelihood.Solver.
@@ -49,7 +49,7 @@ type Solver struct {
 	// coarse is the even half with its strong modes alone.
 	coarse func() *half
 	sizes  sizes
-	// latest is the last anchor that Response, Fit or Refitter made. It saves time and changes no result.
+	// latest is the last anchor that Response or Refitter made. It saves time and changes no result.
 	latest atomic.Pointer[anchor]
 }
 

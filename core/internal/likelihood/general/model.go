@@ -12,7 +12,7 @@ import (
 
 // model is ln L around an anchor. The data's term is exact, by conjugate
 // gradients. The determinant's comes from two surrogates: the averaged systems,
-// which cost next to nothing, steer the search, and the coarse half corrects them
+// which cost next to nothing, guide the search, and the coarse half corrects them
 // at the point found. It is safe for concurrent use.
 type model struct {
 	anchor  *anchor
@@ -22,67 +22,72 @@ type model struct {
 }
 
 func (s *Solver) newModel(at *anchor, options likelihood.Options, workers int) *model {
-	m := &model{anchor: at, options: options}
-	averaged := s.coarse().averaged()
-	m.guide = newSurrogate(averaged, make([]linalg.Matrix, len(averaged)), at.power, at.determinant, options.Free, workers)
-	m.coarse = sync.OnceValue(func() *surrogate {
-		return newSurrogate([]*system{&s.coarse().system}, make([]linalg.Matrix, 1), at.power, at.determinant, options.Free, workers)
-	})
-	return m
+	extrapolate := func(systems ...*system) *surrogate {
+		return newSurrogate(systems, make([]linalg.Matrix, len(systems)), at.power, at.determinant, options.Free, workers)
+	}
+	return &model{
+		anchor: at, options: options, guide: extrapolate(s.coarse().averaged()...),
+		coarse: sync.OnceValue(func() *surrogate { return extrapolate(&s.coarse().system) }),
+	}
 }
 
 // guess is the maximum of a model.
 type guess struct {
 	*neighbourhood
-	power       []float64
-	determinant likelihood.Point
-	doubt       float64 // see surrogate.doubt
+	likelihood.Fit // with a rough covariance
+	determinant    likelihood.Point
+	doubt          float64 // see surrogate.doubt
 }
 
-// maximize returns nil if the maximum lies beyond the model's reach. The coarse
-// half, for which scratch is the memory, is left out if the maximum is within near sigmas of the anchor.
-func (m *model) maximize(f *objective, scratch *linalg.Matrix, near float64) *guess {
-	const corrections = 4
+// maximize works until more work would not bring the doubt under goal. It returns
+// nil if the maximum lies beyond the model's reach.
+func (m *model) maximize(f *objective, goal float64) *guess {
+	if found := m.guided(f, goal); found != nil || m.coarse() == nil {
+		return found
+	}
+	// Where the coverage is far from round, the averaged systems can lead astray.
+	direct := steering{neighbourhood: f.near(m.anchor), guide: m.coarse(), matrices: f.coarseMatrix}
+	return direct.search(m.options)
+}
+
+func (m *model) guided(f *objective, goal float64) *guess {
+	const (
+		corrections = 3
+		// A guide that misses less than this share of the curvature needs no correction.
+		// Any other gets one, so that small changes of the errors are right too.
+		faithful   = 0.03
+		negligible = 1e-5
+	)
 	if m.guide == nil {
 		return nil
 	}
-	local := &steering{neighbourhood: f.near(m.anchor), guide: m.guide, matrices: make([]linalg.Matrix, len(m.guide.systems))}
-	doubt := 0.0
-	for range corrections {
-		local.calls = 0
-		centre := local.guide.centre
-		fit := likelihood.Newton(local, centre, m.options)
-		if fit.Status != likelihood.Converged {
+	local := steering{neighbourhood: f.near(m.anchor), guide: m.guide, matrices: make([]linalg.Matrix, len(m.guide.systems))}
+	allowed, inherited := negligible, 0.0
+	if m.guide.missed < faithful {
+		allowed = goal
+	}
+	for round := 0; ; round++ {
+		found := local.search(m.options)
+		if found != nil && found.doubt < allowed {
+			found.doubt += inherited
+			return found
+		}
+		if found == nil || round == corrections || m.coarse() == nil {
 			return nil
 		}
-		moved := distance(local.guide.known.Fisher, fit.Power, centre)
-		if moved < unmoved {
-			return &guess{local.neighbourhood, slices.Clone(centre), local.guide.known, doubt}
-		}
-		if moved < near {
-			determinant, ok := local.guide.at(local.matrices, fit.Power, f.workers)
-			if !ok {
-				return nil
-			}
-			return &guess{local.neighbourhood, fit.Power, determinant, doubt + local.guide.doubt(determinant, fit.Power, m.options.Free)}
-		}
-		if m.coarse() == nil {
+		determinant, ok := m.coarse().at(f.coarseMatrix, found.Power, f.workers)
+		if !ok {
 			return nil
 		}
-		matrices := []linalg.Matrix{*scratch}
-		determinant, ok := m.coarse().at(matrices, fit.Power, f.workers)
-		if *scratch = matrices[0]; !ok {
-			return nil
-		}
-		doubt, near = m.coarse().doubt(determinant, fit.Power, m.options.Free), max(near, settled)
-		if local.guide = newSurrogate(m.guide.systems, local.matrices, fit.Power, determinant, m.options.Free, f.workers); local.guide == nil {
+		inherited = m.coarse().doubt(determinant, found.Fit)
+		allowed = max(goal/5, inherited)
+		if local.guide = newSurrogate(m.guide.systems, local.matrices, found.Power, determinant, m.options.Free, f.workers); local.guide == nil {
 			return nil
 		}
 	}
-	return nil
 }
 
-// steering is the likelihood.Objective that a model's search climbs.
+// steering is ln L with a surrogate for the determinant's term.
 type steering struct {
 	*neighbourhood
 	guide    *surrogate
@@ -93,19 +98,34 @@ type steering struct {
 	foundAt []float64
 }
 
-// At implements likelihood.Objective. It fails for good once a search has cost as much as a factorization.
+// search climbs from the guide's centre, and returns nil if it finds no maximum.
+func (s *steering) search(options likelihood.Options) *guess {
+	const unmoved = 1e-9 // sigmas: such a step is all rounding
+	s.calls = 0
+	fit := likelihood.Newton(s, s.guide.centre, options)
+	if fit.Status != likelihood.Converged {
+		return nil
+	}
+	if distance(s.guide.known.Fisher, fit.Power, s.guide.centre) < unmoved {
+		copy(fit.Power, s.guide.centre)
+	}
+	determinant, ok := s.guide.at(s.matrices, fit.Power, s.workers)
+	if !ok {
+		return nil
+	}
+	return &guess{s.neighbourhood, fit, determinant, s.guide.doubt(determinant, fit)}
+}
+
+// At implements likelihood.Objective. It fails for good once a search has gone on too long to be worth it.
 func (s *steering) At(power []float64, order likelihood.Order) (likelihood.Point, bool) {
 	const (
-		maxCalls = 24
-		stale    = 1 // sigmas
+		maxCalls = 14
+		stale    = 0.15 // sigmas
 	)
 	if s.calls++; s.calls > maxCalls {
 		return likelihood.Point{}, false
 	}
-	determinant, ok := s.guide.known, true
-	if !slices.Equal(power, s.guide.centre) {
-		determinant, ok = s.guide.at(s.matrices, power, s.workers)
-	}
+	determinant, ok := s.guide.at(s.matrices, power, s.workers)
 	if !ok {
 		return determinant, false
 	}

@@ -45,13 +45,13 @@ func (a *anchor) holds(power []float64) bool { return a != nil && slices.Equal(a
 // objective is the exact likelihood of one set of visibilities.
 type objective struct {
 	*Solver
-	workers  int
-	x        [2]linalg.Matrix
-	matrices []linalg.Matrix
-	anchor   *anchor // of the last evaluation, if that had derivatives
-	// tilt is taken off the gradient, if it is not nil.
-	tilt        []float64
-	evaluations int // of C at full size
+	workers int
+	x       [2]linalg.Matrix
+	// The memory for C of each half, and of the coarse one.
+	matrices, coarseMatrix []linalg.Matrix
+	anchor                 *anchor          // of the last evaluation, if that had derivatives
+	residue                likelihood.Point // see refitter
+	evaluations            int              // of C at full size
 }
 
 // Objective implements likelihood.Solver.
@@ -60,7 +60,8 @@ func (s *Solver) Objective(data []likelihood.Stokes, workers int) likelihood.Obj
 }
 
 func (s *Solver) objective(data []likelihood.Stokes, workers int) *objective {
-	f := &objective{Solver: s, workers: max(workers, 1), matrices: make([]linalg.Matrix, len(s.halves))}
+	f := &objective{Solver: s, workers: max(workers, 1)}
+	f.matrices, f.coarseMatrix = make([]linalg.Matrix, len(s.halves)), make([]linalg.Matrix, 1)
 	for i, h := range s.halves {
 		f.x[i] = s.compress(h, data, f.workers)
 	}
@@ -107,14 +108,17 @@ func (f *objective) value(power []float64) (likelihood.Point, bool) {
 	return point, true
 }
 
-// level applies the tilt.
+// level takes the residue off a point.
 func (f *objective) level(point *likelihood.Point, power []float64) {
-	if f.tilt == nil {
+	if f.residue.Gradient == nil {
 		return
 	}
-	point.LogL -= floats.Dot(f.tilt, power)
+	point.LogL -= floats.Dot(f.residue.Gradient, power)
 	if point.Gradient != nil {
-		floats.Sub(point.Gradient, f.tilt)
+		floats.Sub(point.Gradient, f.residue.Gradient)
+	}
+	if point.Hessian != nil {
+		point.Hessian = subtract(point.Hessian, f.residue.Hessian)
 	}
 }
 
@@ -136,8 +140,8 @@ func (f *objective) near(from *anchor) *neighbourhood {
 
 // The relative accuracy of the data's part of the Hessian.
 const (
-	exactCurvature = 1e-6
-	roughCurvature = 1
+	exactCurvature = 1e-5
+	roughCurvature = 1e-2
 )
 
 // point adds to the determinant's term that of the data, -x^T z/2. Its gradient
@@ -168,6 +172,7 @@ func (n *neighbourhood) point(power []float64, determinant likelihood.Point, ord
 			terms[i].Gradient[a] = linalg.Dot(pulls.rhs.Row(a), z.z.Data) / 2
 		}
 		if order == likelihood.Curvature {
+			pulls.rate = z.rate
 			ok[i] = c.solve(&pulls, 0, accuracy)
 			terms[i].Hessian = symmetric(pulls.quadratic(), len(power))
 		}
@@ -179,14 +184,11 @@ func (n *neighbourhood) point(power []float64, determinant likelihood.Point, ord
 	for _, term := range []likelihood.Point{determinant, terms[0], terms[1]} {
 		addPoint(&point, 1, term)
 	}
-	n.level(&point, power)
 	if order == likelihood.Curvature {
-		point.Hessian = mat.NewSymDense(len(power), nil)
-		point.Hessian.ScaleSym(-1, point.Fisher)
-		for _, term := range terms {
-			point.Hessian.AddSym(point.Hessian, term.Hessian)
-		}
+		point.Hessian = subtract(terms[0].Hessian, point.Fisher)
+		point.Hessian.AddSym(point.Hessian, terms[1].Hessian)
 	}
+	n.level(&point, power)
 	return point, true
 }
 

@@ -2,6 +2,7 @@ package general
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -19,7 +20,9 @@ import (
 type surrogate struct {
 	systems []*system
 	centre  []float64
+	free    []int
 	weight  float64
+	missed  float64          // the largest share of a free band-power's Fisher information that the systems get wrong
 	known   likelihood.Point // f at the centre
 	rest    likelihood.Point // f - weight g there
 }
@@ -35,14 +38,20 @@ func newSurrogate(systems []*system, matrices []linalg.Matrix, centre []float64,
 	if !ok || !(ratio > 0) {
 		return nil
 	}
-	s := &surrogate{systems, centre, 1 / ratio, known, zeroPoint(len(centre))}
+	s := &surrogate{systems: systems, centre: centre, free: free, weight: 1 / ratio, known: known, rest: zeroPoint(len(centre))}
 	addPoint(&s.rest, 1, known)
 	addPoint(&s.rest, -s.weight, cheap)
+	for _, a := range free {
+		s.missed = max(s.missed, math.Abs(s.rest.Fisher.At(a, a))/known.Fisher.At(a, a))
+	}
 	return s
 }
 
 // at returns the term and its derivatives, or false if the systems are not positive definite.
 func (s *surrogate) at(matrices []linalg.Matrix, power []float64, workers int) (likelihood.Point, bool) {
+	if slices.Equal(power, s.centre) {
+		return s.known, true
+	}
 	cheap, ok := evaluateAll(s.systems, matrices, power, true, workers)
 	point := s.taylor(s.rest, power)
 	addPoint(&point, s.weight, cheap)
@@ -59,23 +68,21 @@ func (s *surrogate) taylor(p likelihood.Point, power []float64) likelihood.Point
 	return point
 }
 
-// doubt estimates the largest error of point, which at returned for power, as it
-// bears on an estimate in sigmas or on a sigma as a fraction. It takes the share of
-// the higher derivatives that the systems miss to be that of the second ones.
-func (s *surrogate) doubt(point likelihood.Point, power []float64, free []int) float64 {
-	plain, typical := s.taylor(s.known, power), 0.0
-	missed := func(a int) float64 { return math.Abs(s.rest.Fisher.At(a, a)) / s.known.Fisher.At(a, a) }
-	for _, a := range free {
-		typical += missed(a) / float64(len(free))
+// doubt estimates the largest error of a fit that rests on point, which at
+// returned for its band-powers: of an estimate in sigmas, or of a sigma as a
+// fraction. It takes the share of the higher derivatives that the systems miss to
+// be that of the second ones.
+func (s *surrogate) doubt(point likelihood.Point, fit likelihood.Fit) float64 {
+	higher := s.taylor(s.known, fit.Power)
+	addPoint(&higher, -1, point)
+	gradient, worst := mat.NewVecDense(len(fit.Power), higher.Gradient), 0.0
+	for _, a := range s.free {
+		column, variance := mat.NewVecDense(len(fit.Power), mat.Col(nil, a, fit.Covariance)), fit.Covariance.At(a, a)
+		shift := mat.Dot(column, gradient) / math.Sqrt(variance)
+		stretch := mat.Inner(column, higher.Fisher, column) / (2 * variance)
+		worst = max(worst, math.Abs(shift), math.Abs(stretch))
 	}
-	worst := 0.0
-	for _, a := range free {
-		fisher := point.Fisher.At(a, a)
-		shift := math.Abs(point.Gradient[a]-plain.Gradient[a]) / math.Sqrt(fisher)
-		stretch := math.Abs(fisher-plain.Fisher.At(a, a)) / (2 * fisher)
-		worst = max(worst, max(missed(a), typical)*max(shift, stretch))
-	}
-	return worst
+	return s.missed * worst
 }
 
 // distance returns the length of the step between two sets of band-powers, in sigmas.
