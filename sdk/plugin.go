@@ -106,7 +106,7 @@ type ConfigureResponse struct {
 	GridSpacing   float64 // the greatest spacing wished for it; 0 for no wish
 }
 
-// ParameterError, returned from Configure, blames the user's input. The host
+// ParameterError is returned from Configure to blame the user's input. The host
 // prints it with the file and line of the parameter.
 type ParameterError struct {
 	Parameter string // empty if no single one is to blame

@@ -112,6 +112,9 @@ func (t *trial) answers(ctx context.Context) error {
 // hasEffect keeps the other checks from passing only because nothing happens.
 func (t *trial) hasEffect(ctx context.Context) error {
 	p, effects, err := t.effects(ctx, 1)
+	if err == nil && p.needs.Stages == 0 {
+		return errors.New("it puts no stage in use; give an amplitude an example value that is not zero, and name the stages when answering Configure")
+	}
 	// An error may be rare, such as a bad antenna in one draw out of five.
 	for n := 1; err == nil && n <= 32; n++ {
 		if slices.ContainsFunc(effects, func(e effect) bool { return distance(e.values, e.neutral) > 0 }) {

@@ -11,6 +11,7 @@ import (
 	pluginv1 "github.com/visibias/visibias/sdk/proto/visibias/plugin/v1"
 )
 
+// The fixed terms of the contract.
 const (
 	// Major is the version of the contract, as in visibias.plugin.v1.
 	Major = 1
