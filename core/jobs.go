@@ -76,9 +76,10 @@ func Estimate(ctx context.Context, path string, s *Study, o Options) (*Outcome, 
 }
 
 // Inspect says what is understood of a file of spectra, a layout, a beam or
-// visibilities. The study's settings for reading such files apply.
-func Inspect(ctx context.Context, path string, s *Study) (*Outcome, error) {
-	return do(s, Options{}, func(job.Options) (*job.Outcome, error) { return job.Inspect(ctx, path, s.study) })
+// visibilities. The settings for reading it are those of a study file, which may be
+// empty, and of the overrides. Those that need a file take it to be this one.
+func Inspect(ctx context.Context, path, studyPath string, overrides ...string) (*Outcome, error) {
+	return do(nil, Options{}, func(job.Options) (*job.Outcome, error) { return job.Inspect(ctx, path, studyPath, overrides) })
 }
 
 // Report makes the report, figures and tables of an output folder again from its stored results.

@@ -28,31 +28,26 @@ They are the very observation that run fits in that draw.`,
 	return c
 }
 
-// fileJob makes c a command whose argument is a data file, read with the settings of a study.
-func (f *flags) fileJob(c *cobra.Command, job func(context.Context, string, *core.Study, core.Options) (*core.Outcome, error)) *cobra.Command {
-	c.Args = cobra.ExactArgs(1)
-	f.addSet(c)
-	c.RunE = f.job(func(ctx context.Context, args []string, o core.Options) (*core.Outcome, error) {
-		s, err := core.LoadStudy(f.study, f.overrides...)
-		if err != nil {
-			return nil, err
-		}
-		return job(ctx, args[0], s, o)
-	})
-	return c
-}
-
 func estimateCommand() *cobra.Command {
 	var f flags
-	c := f.fileJob(&cobra.Command{
+	c := &cobra.Command{
 		Use:   "estimate FILE --study STUDY",
 		Short: "Fit band-powers to anyone's visibilities",
 		Long: `Fit band-powers to a UVFITS or .npz file. The study gives the beam, the bands and
 the sky outside them; its keys under data settle what the file leaves open.`,
 		Example: `  visibias estimate hexagon.uvfits --study examples/hexagon.yaml --out fit
   visibias estimate field.uvfits --study study.yaml --set data.channel=2`,
-	}, core.Estimate)
+		Args: cobra.ExactArgs(1),
+		RunE: f.job(func(ctx context.Context, args []string, o core.Options) (*core.Outcome, error) {
+			s, err := core.LoadStudy(f.study, f.overrides...)
+			if err != nil {
+				return nil, err
+			}
+			return core.Estimate(ctx, args[0], s, o)
+		}),
+	}
 	f.addStudy(c, "the `STUDY` file (default: the built-in study)")
+	f.addSet(c)
 	f.addWorkers(c)
 	f.addOut(c, defaultOut)
 	return c
@@ -60,15 +55,18 @@ the sky outside them; its keys under data settle what the file leaves open.`,
 
 func inspectCommand() *cobra.Command {
 	var f flags
-	c := f.fileJob(&cobra.Command{
+	c := &cobra.Command{
 		Use:   "inspect FILE",
 		Short: "Show what is understood of a spectrum, layout, beam or visibility file",
 		Example: `  visibias inspect lensedCls.dat
   visibias inspect horns.txt --set instrument.layout.unit=mm --json`,
-	}, func(ctx context.Context, path string, s *core.Study, _ core.Options) (*core.Outcome, error) {
-		return core.Inspect(ctx, path, s)
-	})
+		Args: cobra.ExactArgs(1),
+		RunE: f.job(func(ctx context.Context, args []string, _ core.Options) (*core.Outcome, error) {
+			return core.Inspect(ctx, args[0], f.study, f.overrides...)
+		}),
+	}
 	f.addStudy(c, "take the settings for reading the file from this `STUDY`")
+	f.addSet(c)
 	f.addJSON(c)
 	return c
 }

@@ -51,9 +51,41 @@ func groupPairs(positions [][3]float64, tolerance float64, wanted func(p Pair, b
 	})
 	for i := range groups {
 		groups[i].average(positions)
+		groups[i].orient()
 	}
-	slices.SortStableFunc(groups, func(a, b Group) int { return cmp.Compare(norm(a.Baseline), norm(b.Baseline)) })
+	sortGroups(groups)
 	return groups
+}
+
+// alike is the relative difference under which two lengths count as one in ordering groups.
+const alike = 1e-6
+
+// orient makes the baseline point north, or else east. With sortGroups, that
+// makes the groups, and so their noise, independent of the order of the antennas.
+func (g *Group) orient() {
+	lead := g.Baseline[1]
+	if math.Abs(lead) < alike*norm(g.Baseline) {
+		lead = g.Baseline[0]
+	}
+	if lead < 0 {
+		g.Baseline = difference([3]float64{}, g.Baseline)
+		for i, p := range g.Pairs {
+			g.Pairs[i] = Pair{p.K, p.J}
+		}
+	}
+}
+
+// sortGroups orders by length, and those of one length from west to east.
+func sortGroups(groups []Group) {
+	slices.SortStableFunc(groups, func(a, b Group) int { return cmp.Compare(norm(a.Baseline), norm(b.Baseline)) })
+	for rest := groups; len(rest) > 0; {
+		n := 1
+		for n < len(rest) && norm(rest[n].Baseline) < (1+alike)*norm(rest[0].Baseline) {
+			n++
+		}
+		slices.SortStableFunc(rest[:n], func(a, b Group) int { return cmp.Compare(a.Baseline[0], b.Baseline[0]) })
+		rest = rest[n:]
+	}
 }
 
 // CountBaselines returns the number of groups that Redundancy finds among all pairs.

@@ -108,7 +108,7 @@ func Submit(ctx context.Context, s *study.Study, sub Submission, o Options) (*Ou
 	j, err := begin(ctx, command, s, o)
 	defer j.close()
 	if err == nil && sub.Tolerance {
-		_, err = j.amplitudes()
+		_, err = j.amplitudes(ctx)
 	}
 	if err != nil {
 		return nil, err

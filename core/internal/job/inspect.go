@@ -2,6 +2,8 @@ package job
 
 import (
 	"context"
+	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/visibias/visibias/core/internal/experiment"
@@ -9,8 +11,19 @@ import (
 	"github.com/visibias/visibias/core/internal/study"
 )
 
-// Inspect says what is understood of a data file, read with the study's settings.
-func Inspect(ctx context.Context, path string, s *study.Study) (*Outcome, error) {
+// Inspect says what is understood of a data file, read with a study's settings.
+func Inspect(ctx context.Context, path, studyPath string, overrides []string) (*Outcome, error) {
+	// A key such as instrument.layout.unit is valid only beside a file.
+	var files []string
+	for _, group := range []string{"instrument.layout.", "instrument.beam.", "sky.spectra."} {
+		if slices.ContainsFunc(overrides, func(override string) bool { return strings.HasPrefix(override, group) }) {
+			files = append(files, fmt.Sprintf("%sfile=%q", group, path))
+		}
+	}
+	s, err := study.Load(studyPath, append(files, overrides...)...)
+	if err != nil {
+		return nil, err
+	}
 	summary, err := inspect.File(ctx, path, inspect.Options{
 		Spectra: experiment.SpectraOptions(s), Layout: experiment.LayoutOptions(s), Beam: experiment.BeamOptions(s), Tolerance: s.Instrument.RedundancyTolerance,
 	})

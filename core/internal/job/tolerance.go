@@ -24,7 +24,7 @@ func Tolerance(ctx context.Context, s *study.Study, o Options) (*Outcome, error)
 	if err != nil {
 		return nil, err
 	}
-	if _, err := j.amplitudes(); err != nil {
+	if _, err := j.amplitudes(ctx); err != nil {
 		return nil, err
 	}
 	if err := j.open(); err != nil {
@@ -34,7 +34,7 @@ func Tolerance(ctx context.Context, s *study.Study, o Options) (*Outcome, error)
 }
 
 // amplitudes returns the parameter that is varied for each systematic, with its range.
-func (j *session) amplitudes() (amplitudes []pluginhost.Amplitude, err error) {
+func (j *session) amplitudes(ctx context.Context) (amplitudes []pluginhost.Amplitude, err error) {
 	if len(j.plugins) == 0 {
 		return nil, fault.Field("systematics", "the study lists none, so there is no tolerance to find; `visibias init` shows an entry")
 	}
@@ -61,6 +61,13 @@ func (j *session) amplitudes() (amplitudes []pluginhost.Amplitude, err error) {
 		}
 		if !(0 < a.Low && a.Low < a.High) {
 			return nil, fault.Field(p.key+".range", "the search for %s needs bounds with 0 < low < high; give them as range: [low, high]", a.Parameter)
+		}
+		// A plugin's usual range may be more than it accepts on this instrument.
+		for bounds == nil && a.High > 2*a.Low {
+			if _, err := p.Configure(ctx, p.setup, map[string]float64{a.Parameter: a.High}); !fault.IsInput(err) {
+				break
+			}
+			a.High *= 0.8
 		}
 		amplitudes = append(amplitudes, a)
 	}
@@ -89,7 +96,7 @@ func (j *session) searched() string {
 }
 
 func (j *session) tolerance(ctx context.Context) (*Outcome, error) {
-	amplitudes, err := j.amplitudes()
+	amplitudes, err := j.amplitudes(ctx)
 	if err != nil {
 		return nil, err
 	}

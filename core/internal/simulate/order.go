@@ -40,11 +40,13 @@ func (e *errors) tails(at *rule, p *patterns, offsets [][2]sdk.Offset) []float64
 	r.evaluate(e.scene, at, p, offsets)
 	antennas := int32(len(e.scene.setup.Antennas))
 	product, squares := make([]float64, at.stride), make([]float64, at.size*at.size)
-	for j := range antennas {
+	const fewestPairs = 100
+	for pair := range antennas * min(fewestPairs/antennas+1, antennas-1) {
+		j, k := pair%antennas, (pair+pair/antennas+1)%antennas
 		// The partner's strongest plane stands for all of its planes.
 		var partner []float64
 		for l := range r.matrices {
-			if plane := r.plane((j+1)%antennas, l); l == 0 || linalg.Dot(plane, plane) > linalg.Dot(partner, partner) {
+			if plane := r.plane(k, l); l == 0 || linalg.Dot(plane, plane) > linalg.Dot(partner, partner) {
 				partner = plane
 			}
 		}

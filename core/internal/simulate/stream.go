@@ -9,7 +9,7 @@ import (
 )
 
 // blockBytes is the size that a block of the visibility stage aims for. It holds at least one time.
-const blockBytes = 4 << 20
+const blockBytes = 10 << 20
 
 // stream passes every pair's visibilities through the visibility stage, a block of times at once.
 type stream struct {
