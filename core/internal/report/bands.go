@@ -7,9 +7,16 @@ import (
 	"github.com/visibias/visibias/core/internal/results"
 )
 
-// bandAxis spans the bands.
-func bandAxis(bands []results.Band) chart.Axis {
-	return chart.Axis{Label: "multipole ℓ", Min: float64(bands[0].LMin), Max: float64(bands[len(bands)-1].LMax)}
+// bandPanel spans the bands, and shades those that were not fitted.
+func bandPanel(title string, bands []results.Band, y chart.Axis) chart.Panel {
+	p := chart.Panel{Title: title, X: chart.Axis{Label: "multipole ℓ", Min: float64(bands[0].LMin), Max: float64(bands[len(bands)-1].LMax)}, Y: y}
+	label := "not fitted"
+	for _, band := range bands {
+		if band.Unconstrained {
+			p.Rules, label = append(p.Rules, chart.Rule{Label: label, Vertical: true, Low: float64(band.LMin), High: float64(band.LMax)}), ""
+		}
+	}
+	return p
 }
 
 // perBand returns a value for each band, with bars if errors is not nil. It stands aside
@@ -51,4 +58,4 @@ func curve(label string, style chart.Style, lmin int, values results.Values, sca
 }
 
 // spread returns where series i of n stands aside from the centre of a band.
-func spread(i, n int) float64 { return (float64(i) - float64(n-1)/2) * min(0.1, 0.6/float64(n)) }
+func spread(i, n int) float64 { return (float64(i) - float64(n-1)/2) * min(0.05, 0.3/float64(n)) }

@@ -47,9 +47,9 @@ func limitRule(limit float64) chart.Rule {
 
 // biasPanel has the axes for one spectrum's alpha, and the limit if that applies.
 func biasPanel(r *results.Results, name, quantity string) chart.Panel {
-	p := chart.Panel{Title: name, X: bandAxis(r.Bands), Y: chart.Axis{Label: quantity + " (units of σ)", Log: true}}
+	p := bandPanel(name, r.Bands, chart.Axis{Label: quantity + " (units of σ)", Log: true})
 	if r.Verdict != nil && slices.Contains(r.Verdict.Spectra, name) {
-		p.Rules = []chart.Rule{limitRule(r.Verdict.Limit)}
+		p.Rules = append(p.Rules, limitRule(r.Verdict.Limit))
 	}
 	return p
 }
@@ -71,8 +71,8 @@ func alphaChart(variants []variant, spectra []string) chart.Figure {
 			}
 			beta.Hollow, beta.Line = true, chart.Dotted
 			p.Series = append(p.Series,
-				perBand(labels[0], alpha, v.results.Bands, spread(2*i, 2*len(variants))/2, s.Alpha, s.AlphaError),
-				perBand(labels[1], beta, v.results.Bands, spread(2*i+1, 2*len(variants))/2, s.Beta, s.BetaError))
+				perBand(labels[0], alpha, v.results.Bands, spread(2*i, 2*len(variants)), s.Alpha, s.AlphaError),
+				perBand(labels[1], beta, v.results.Bands, spread(2*i+1, 2*len(variants)), s.Beta, s.BetaError))
 		}
 		analytic := chart.Style{Color: chart.Green, Marker: chart.Triangle, Hollow: true}
 		p.Series = append(p.Series, perBand("α, analytic", analytic, first.Bands, 0, first.Spectra[name].AnalyticAlpha, nil))
@@ -119,7 +119,7 @@ func framesFigure(frames []variant) figure {
 	return figure{
 		Name: "alpha-frames", Title: "Offsets that turn with the array", chart: alphaChart(frames, bSpectra),
 		Caption: "Uncorrelated offsets fixed on the sky, which is the paper's approximation, and fixed on the instrument, as real ones are. " +
-			"The gap between the two is the cost of that approximation.",
+			"A gap beyond the bars is the cost of that approximation.",
 	}
 }
 
@@ -132,9 +132,8 @@ func sharesFigure(r *results.Results, spectra []string) figure {
 	for _, name := range spectra {
 		p := biasPanel(r, name, "α")
 		for i, share := range r.Shares {
-			if b := share.Spectra[name]; slices.ContainsFunc(b.Alpha, positive) {
-				p.Series = append(p.Series, perBand(share.Name, chart.Nth(i), r.Bands, spread(i, len(r.Shares))/2, b.Alpha, b.AlphaError))
-			}
+			b := share.Spectra[name]
+			p.Series = append(p.Series, perBand(share.Name, chart.Nth(i), r.Bands, spread(i, len(r.Shares)), b.Alpha, b.AlphaError))
 		}
 		together := chart.Style{Color: chart.Ink, Line: chart.Solid}
 		p.Series = append(p.Series, acrossBands("all together", together, r.Bands, r.Spectra[name].Alpha))
@@ -148,7 +147,7 @@ func falseBFigure(variants []variant, theory *results.Theory) figure {
 		return figure{}
 	}
 	first := variants[0].results
-	p := chart.Panel{Title: "BB", X: bandAxis(first.Bands), Y: chart.Axis{Label: powerLabel, Log: true}}
+	p := bandPanel("BB", first.Bands, chart.Axis{Label: powerLabel, Log: true})
 	for i, v := range variants {
 		bb := v.results.Spectra["BB"]
 		errors := make(results.Values, len(bb.Sigma))
@@ -164,7 +163,7 @@ func falseBFigure(variants []variant, theory *results.Theory) figure {
 	signal := chart.Style{Color: chart.Ink, Line: chart.Solid}
 	switch {
 	case theory != nil && theory.TensorBB != nil:
-		caption += ": lensing, or primordial tensors with r = 0.01."
+		caption += ": lensing, or primordial tensors with r\u00a0=\u00a00.01."
 		p.Series = append(p.Series,
 			curve("lensing", signal, theory.LMin, theory.LensingBB, 1),
 			curve("tensors, r = 0.01", chart.Style{Color: chart.Green, Line: chart.Dashed}, theory.LMin, theory.TensorBB, 0.01))
@@ -174,6 +173,9 @@ func falseBFigure(variants []variant, theory *results.Theory) figure {
 	default:
 		caption += "."
 		p.Series = append(p.Series, acrossBands("input", signal, first.Bands, first.Spectra["BB"].Input))
+	}
+	if first.R != nil {
+		caption += fmt.Sprintf(" The simulated sky has r\u00a0=\u00a0%g.", first.R.Input)
 	}
 	return figure{Name: "false-b-modes", Title: "False B-modes", Caption: caption, chart: chart.Figure{Panels: []chart.Panel{p}}}
 }

@@ -57,6 +57,7 @@ func compose(in stored) *page {
 	p.figure(skyFigure(in.details))
 	p.figure(arrayFigure(in.details, bands))
 	p.figure(previewFigure(in.details))
+	p.alsoWrite(table.Antennas(in.details))
 	p.record(in, sources)
 	p.dropEmpty()
 	return p
@@ -151,7 +152,7 @@ func (p *page) openBudget(b *results.Budget) {
 }
 
 func (p *page) bandPowers(r *results.Results) {
-	caption := "Band-powers ℓ(ℓ+1)C/2π in μK². The input is weighted by the band-power windows, which is what a correct fit returns on average."
+	caption := "Band-powers in μK². The input is weighted by the band-power windows, which is what a correct fit returns on average."
 	if r.Verdict != nil {
 		caption += " Estimate and sigma are those of the error-free fit. The mean shift is signed, and in sigmas."
 	}
@@ -170,7 +171,7 @@ func (p *page) bias(r *results.Results, theory *results.Theory) {
 	p.figure(falseBFigure([]variant{{results: r}}, theory))
 	p.table(table.BModes(r), "False BB is the rms shift of the BB estimate. The Stokes V power is the mean over the draws.")
 	if r.Shares != nil {
-		p.begin("shares", "Error budget by systematic")
+		p.begin("shares", "Shares")
 		p.table(table.Shares(r), "The worst that each systematic does alone, with the same random numbers.")
 		p.figure(sharesFigure(r, judged))
 		p.alsoWrite(table.SharesByBand(r))
@@ -229,7 +230,7 @@ func (p *page) record(in stored, sources []*results.Provenance) {
 	}
 	p.begin("record", "To repeat this")
 	source := sources[0]
-	p.add(block{Text: fmt.Sprintf("%s That solver was taken as %s. The optimizer was %s.", table.Scope(source), source.Solver.Reason, source.Solver.Optimizer)})
+	p.add(block{Text: fmt.Sprintf("%s Why that solver: %s. Optimizer: %s.", table.Scope(source), source.Solver.Reason, source.Solver.Optimizer)})
 	if notes := gather(sources, func(s *results.Provenance) []string { return s.Notes }); notes != nil {
 		p.add(block{Notes: notes})
 	}
@@ -252,6 +253,6 @@ func (p *page) record(in stored, sources []*results.Provenance) {
 }
 
 func (p *page) study(source *results.Provenance) {
-	p.add(block{Text: fmt.Sprintf("The resolved study of the %s command, with every default filled in. Saved as a .yaml file, it repeats the job.", source.Command)})
+	p.add(block{Text: fmt.Sprintf("The resolved study of the %s command, with every default filled in. It loads as a YAML study file.", source.Command)})
 	p.add(block{Study: studyText(source.Study)})
 }

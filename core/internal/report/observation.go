@@ -95,6 +95,9 @@ func newArray(antennas []results.Antenna) (a array) {
 
 func (a array) panel(title string, field *chart.Field) chart.Panel {
 	field.X, field.Y, field.Radius = a.x, a.y, 0.42*a.spacing
+	if field.DX != nil {
+		a.halfWidth += (longestArrow - 1) * a.spacing
+	}
 	return plane(title, "x (m)", "y (m)", a.centreX, a.centreY, a.halfWidth, field)
 }
 
@@ -106,7 +109,7 @@ func arrayFigure(d *results.Details, bands []results.Band) figure {
 	}
 	if hasCoverage(d) {
 		f.Caption += "The coverage is the fitted samples and their mirror images, thinned if they are many. " +
-			"Thin orange circles are the edges of the bands, at a radius of ℓ/2π. A band with few tracks has large errors."
+			"Dashed circles are the edges of the bands, at a radius of ℓ/2π. A band with few tracks has large errors."
 		p := uvPanel("Samples and band edges", d.Coverage, nil)
 		for b, band := range bands {
 			if b == 0 {
@@ -148,7 +151,9 @@ func previewFigure(d *results.Details) figure {
 	return f
 }
 
-// offsetField scales the arrows so that the longest reaches a little past the next antenna.
+// longestArrow is the length of the largest offset, in spacings of the antennas.
+const longestArrow = 1.7
+
 func offsetField(p results.Preview, spacing float64) *chart.Field {
 	field := &chart.Field{}
 	if len(p.OffsetX) == 0 || len(p.OffsetX) != len(p.OffsetY) {
@@ -157,7 +162,7 @@ func offsetField(p results.Preview, spacing float64) *chart.Field {
 	for i, x := range p.OffsetX {
 		field.Values = append(field.Values, math.Hypot(x, p.OffsetY[i]))
 	}
-	scale := 1.3 * spacing / slices.Max(field.Values)
+	scale := longestArrow * spacing / slices.Max(field.Values)
 	for i, x := range p.OffsetX {
 		field.DX, field.DY = append(field.DX, scale*x), append(field.DY, scale*p.OffsetY[i])
 	}

@@ -16,17 +16,18 @@ import (
 //go:embed page.html page.css
 var layout embed.FS
 
-// symbols turns the ASCII of our own headings and numbers into type.
-var symbols = strings.NewReplacer("+-", "±", "uK^2", "μK²", "at l", "at ℓ")
+// symbols turns the ASCII of our own phrases and numbers into type.
+var symbols = strings.NewReplacer(" +- ", "\u00a0±\u00a0", "(uK^2)", "(μK²)", " at l = ", " at ℓ\u00a0=\u00a0")
 
 var pageTemplate = sync.OnceValue(func() *template.Template {
 	return template.Must(template.New("page.html").Funcs(template.FuncMap{
-		"symbols": func(text string) string {
-			if text == "l" {
-				return "ℓ"
+		"heading": func(text string) string {
+			if before, ok := strings.CutSuffix(" "+text, " l"); ok {
+				return strings.TrimSpace(before + " ℓ")
 			}
 			return symbols.Replace(text)
 		},
+		"symbols": symbols.Replace,
 		"source": func(svg []byte) template.HTMLAttr { // base 64 needs no escapes
 			return template.HTMLAttr(`src="data:image/svg+xml;base64,` + base64.StdEncoding.EncodeToString(svg) + `"`)
 		},

@@ -15,14 +15,14 @@ const powerLabel = "ℓ(ℓ+1)Cₗ/2π (μK²)"
 func spectraFigure(r *results.Results, theory *results.Theory) figure {
 	f := figure{
 		Name: "spectra", Title: "Recovered spectra",
-		Caption: "Maximum-likelihood band-powers with 1σ errors. Compare them with the level lines, the input seen through each band's window: " +
-			"about two in three should lie within their bars. An estimate may be negative where noise dominates.",
+		Caption: "Maximum-likelihood band-powers with 1σ errors. The level lines are the input seen through each band's window: " +
+			"if that is the true spectrum, about two bars in three cross them. An estimate may be negative where noise dominates.",
 	}
 	if r.Verdict != nil {
 		f.Caption += " This is the fit without systematics. Open diamonds are the power that this one simulated sky happens to have."
 	}
 	for k, s := range table.Spectra(r) {
-		p := chart.Panel{Title: k.String(), X: bandAxis(r.Bands), Y: chart.Axis{Label: powerLabel}}
+		p := bandPanel(k.String(), r.Bands, chart.Axis{Label: powerLabel})
 		p.Series = []chart.Series{
 			perBand("estimate", chart.Style{Color: chart.Blue, Marker: chart.Circle}, r.Bands, 0, s.Estimate, s.Sigma),
 			perBand("this sky", chart.Style{Color: chart.Vermilion, Marker: chart.Diamond, Hollow: true}, r.Bands, 0.2, s.Realization, nil),
@@ -69,9 +69,9 @@ func correlationFigure(r *results.Results) figure {
 	return figure{
 		Name: "correlation", Title: "Correlation of the band-powers",
 		chart: chart.Figure{Panels: []chart.Panel{{Title: "Correlation coefficient", X: axis, Y: axis, Field: field}}},
-		Caption: "From the curvature of the likelihood. Within each block ℓ rises to the right and upwards. Neighbouring bands share sky modes " +
-			"through the beam, which makes them anticorrelated; blocks off the diagonal link spectra that share a field. " +
-			"Where these are strong, a fit of parameters needs the whole covariance. A white row is a band that was not fitted.",
+		Caption: "From the curvature of the likelihood. Within each block ℓ rises to the right and upwards. Cells beside the diagonal are " +
+			"neighbouring bands, which the beam mixes; blocks off it link spectra that share a field. " +
+			"Where these are strong, a fit of parameters needs the whole covariance. A grey row is a band that was not fitted.",
 	}
 }
 
@@ -81,10 +81,8 @@ func stokesVFigure(r *results.Results) figure {
 		return figure{}
 	}
 	strong := slices.ContainsFunc(v.WithErrors, func(ratio float64) bool { return ratio > 10 })
-	p := chart.Panel{
-		Title: "Stokes V", X: bandAxis(r.Bands), Y: chart.Axis{Label: "power / noise power", Log: strong},
-		Rules: []chart.Rule{{Label: "noise alone", At: 1, Line: chart.Dashed}},
-	}
+	p := bandPanel("Stokes V", r.Bands, chart.Axis{Label: "power / noise power", Log: strong})
+	p.Rules = append(p.Rules, chart.Rule{Label: "noise alone", At: 1, Line: chart.Dashed})
 	if len(r.Plugins) > 0 {
 		p.Series = append(p.Series, perBand("with errors", chart.Style{Color: chart.Blue, Marker: chart.Circle}, r.Bands, 0.08, v.WithErrors, nil))
 	}

@@ -23,15 +23,15 @@ func budgetFigure(b *results.Budget) figure {
 	rules := []chart.Rule{{Label: "tolerance", Vertical: true, At: 1, Line: chart.Dashed}}
 	if len(b.Tolerances) > 1 && b.Together != nil && b.Together.Value < 1 {
 		rules = append(rules, chart.Rule{Label: "with the others", Vertical: true, At: float64(b.Together.Value), Line: chart.Dotted})
-		f.Caption += " If all are left of the dotted line, they pass together."
+		f.Caption += " If all are left of the dotted line, they should pass together."
 	}
 	if slices.ContainsFunc(given, func(t results.Tolerance) bool { return t.Status != results.Found }) {
 		f.Caption += " An open marker is only a bound, as the search left its range."
 	}
 	for tolerances := range slices.Chunk(given, budgetRows) {
 		found := chart.Series{Label: "study", Style: chart.Style{Color: chart.Blue, Marker: chart.Circle}}
-		atMost := chart.Series{Label: "at most", Style: chart.Style{Color: chart.Green, Marker: chart.Wedge, Hollow: true}}
-		atLeast := chart.Series{Label: "at least", Style: chart.Style{Color: chart.Vermilion, Marker: chart.Triangle, Hollow: true}}
+		atMost := chart.Series{Label: "at most", Style: chart.Style{Color: chart.Green, Marker: chart.Square, Hollow: true}}
+		atLeast := chart.Series{Label: "at least", Style: chart.Style{Color: chart.Vermilion, Marker: chart.Diamond, Hollow: true}}
 		names := chart.Axis{Min: -0.6, Max: float64(len(tolerances)) - 0.4}
 		for _, t := range slices.Backward(tolerances) {
 			s, tolerance := &found, t.Value

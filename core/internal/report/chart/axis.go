@@ -2,6 +2,7 @@ package chart
 
 import (
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -13,9 +14,10 @@ func drawable(x float64) bool { return math.Abs(x) < 1e150 }
 
 // extent gathers the values that an axis must show.
 type extent struct {
-	values  []float64
-	bars    []float64 // their ends may run off the foot of a logarithmic axis
-	notLogs bool
+	values []float64
+	bars   []float64 // their ends may run off the foot of a logarithmic axis
+	// What the series with markers hold: one that is all zeros, a value above zero, or another one not above it.
+	zeros, positive, unfit bool
 }
 
 func (e *extent) add(p *Panel, vertical bool) {
@@ -25,18 +27,28 @@ func (e *extent) add(p *Panel, vertical bool) {
 			values, low, high = s.Y, s.Low, s.High
 		}
 		e.values, e.bars = append(append(e.values, values...), high...), append(e.bars, low...)
-		for _, v := range values {
-			e.notLogs = e.notLogs || v <= 0 && s.Marker != 0
+		if least, most := bounds(values, false); s.Marker != 0 && allZero(values) {
+			e.zeros = true
+		} else if s.Marker != 0 {
+			e.positive, e.unfit = e.positive || most > 0, e.unfit || least <= 0
 		}
 	}
 	for _, r := range p.Rules {
 		if r.Vertical == vertical {
 			continue
 		}
-		if e.values = append(e.values, r.At); r.Low < r.High {
+		if r.Line != 0 {
+			e.values = append(e.values, r.At)
+		}
+		if r.Low < r.High {
 			e.values = append(e.values, r.Low, r.High)
 		}
 	}
+}
+
+func allZero(values []float64) bool {
+	low, high := bounds(values, false)
+	return low == 0 && high == 0
 }
 
 // bounds returns the least and the greatest value that a scale can show. With none, low > high.
@@ -56,7 +68,7 @@ func (e *extent) fit(a Axis) Axis {
 		return a
 	}
 	const margin = 0.07
-	if low, high := bounds(e.values, true); a.Log && !e.notLogs && low <= high {
+	if low, high := bounds(e.values, true); a.Log && !e.unfit && (e.positive || !e.zeros) && low <= high {
 		foot, _ := bounds(e.bars, true)
 		low = max(min(low, foot), low/3)
 		decades := math.Log10(high / low)
@@ -127,18 +139,23 @@ func linearTicks(low, high float64) (ticks []plot.Tick) {
 	return ticks
 }
 
-// logTicks labels powers of ten: with 2 and 5 times them on a short axis, and only some of them on a long one.
+// logTicks labels powers of ten: with some multiples on a short axis, and only some of them on a long one.
 func logTicks(low, high float64) (ticks []plot.Tick) {
 	decades := math.Log10(high / low)
-	stride := int(decades/7) + 1
+	stride, labelled := int(decades/7)+1, []int{1}
+	if decades < 1.4 {
+		labelled = []int{1, 2, 5}
+	} else if decades < 2.3 {
+		labelled = []int{1, 3}
+	}
 	for exponent := int(math.Floor(math.Log10(low))); math.Pow10(exponent) <= high; exponent++ {
 		for digit := 1; digit < 10; digit++ {
 			tick := plot.Tick{Value: float64(digit) * math.Pow10(exponent)}
 			if tick.Value < low || tick.Value > high || digit > 1 && stride > 1 {
 				continue
 			}
-			switch labelled := digit == 1 && exponent%stride == 0 || decades < 1.7 && (digit == 2 || digit == 5); {
-			case !labelled:
+			switch {
+			case !slices.Contains(labelled, digit) || exponent%stride != 0:
 			case low > 1e-4 && high < 1e4:
 				tick.Label = strconv.FormatFloat(tick.Value, 'f', max(0, -exponent), 64)
 			case digit == 1:

@@ -24,7 +24,8 @@ type Panel struct {
 // Axis spans the data, unless Min < Max.
 type Axis struct {
 	Label string
-	// Log gives way to a linear scale if a marker lies at or below zero.
+	// Log gives way to a linear scale if it would hide some markers of a series, or all markers.
+	// A series that is zero throughout is not drawn on it, and the legend says so.
 	Log      bool
 	Min, Max float64
 	Names    []string // replace the numbers: Names[i] stands at i
@@ -39,7 +40,7 @@ type Series struct {
 	Left, Right []float64 // ends of horizontal bars, or nil
 }
 
-// Rule is a line across a panel, on a shaded interval if Low < High.
+// Rule is a line across a panel, if it has a Line, on a shaded interval if Low < High.
 type Rule struct {
 	Label         string
 	Vertical      bool

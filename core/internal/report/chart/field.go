@@ -4,10 +4,7 @@ import (
 	"image"
 	"image/color"
 	"math"
-	"sync"
 
-	"gonum.org/v1/plot/palette"
-	"gonum.org/v1/plot/palette/moreland"
 	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
@@ -28,6 +25,8 @@ type Field struct {
 	Radius float64   // of a dot, in the units of the axes
 	DX, DY []float64 // an arrow on each dot, in the units of the axes; left out of a crowd
 	Rings  []float64 // radii of circles about the origin
+
+	image image.Image // of a crowd, drawn once for both formats
 }
 
 // Scale maps values to colours.
@@ -36,34 +35,36 @@ type Scale int
 // The scales.
 const (
 	Magnitude   Scale = iota // from zero
-	Logarithmic              // over the top four decades at most
+	Logarithmic              // over the top two decades
 	Signed                   // even about zero
 )
 
 const (
 	// crowd is the number of dots above which they are drawn as an image.
 	crowd = 1000
-	// resolution is the side of such an image in pixels: 240 to the inch.
-	resolution = 520
-	// shades counts the colours of a scale. The palette has white after them, for no value.
-	shades = 255
+	// resolution is the side of such an image in pixels: 200 to the inch.
+	resolution = 434
+	// shades counts the colours of a scale. The palette has one more, for no value.
+	shades = 63
 )
 
-var sequential = sync.OnceValue(func() color.Palette {
-	// Steadily lighter from violet through teal to yellow, so that it also reads in grey.
-	m, _ := moreland.NewLuminance([]color.Color{ // fails only if the colours do not get lighter
-		color.RGBA{0x3b, 0x12, 0x5c, 0xff}, color.RGBA{0x38, 0x56, 0x8c, 0xff}, color.RGBA{0x22, 0x90, 0x8c, 0xff},
-		color.RGBA{0x62, 0xc4, 0x62, 0xff}, color.RGBA{0xf0, 0xdc, 0x30, 0xff},
-	})
-	return sample(m)
-})
+var (
+	// sequential gets steadily lighter, from violet through teal to yellow, so that it also reads in grey.
+	sequential = blend(color.White, [][3]float64{{59, 18, 92}, {56, 86, 140}, {34, 144, 140}, {98, 196, 98}, {232, 208, 40}})
+	diverging  = blend(color.Gray{0xb8}, [][3]float64{{16, 60, 120}, {70, 140, 196}, {250, 250, 250}, {220, 110, 70}, {130, 16, 28}})
+)
 
-var diverging = sync.OnceValue(func() color.Palette { return sample(moreland.SmoothBlueRed()) })
-
-func sample(m palette.ColorMap) color.Palette {
-	m.SetMin(0)
-	m.SetMax(shades - 1)
-	return append(m.Palette(shades).Colors(), color.White)
+// blend returns shades that run evenly through some colours, given as red, green and blue, and then blank.
+func blend(blank color.Color, stops [][3]float64) (palette color.Palette) {
+	for i := range shades {
+		place := float64(i*(len(stops)-1)) / (shades - 1)
+		from := min(int(place), len(stops)-2)
+		mix := func(c int) uint8 {
+			return uint8(stops[from][c] + (place-float64(from))*(stops[from+1][c]-stops[from][c]))
+		}
+		palette = append(palette, color.RGBA{mix(0), mix(1), mix(2), 0xff})
+	}
+	return append(palette, blank)
 }
 
 // colouring is a scale fitted to some values.
@@ -74,10 +75,10 @@ type colouring struct {
 
 func (d *Field) colouring() colouring {
 	if d.Values == nil {
-		return colouring{palette: color.Palette{Blue, color.White}}
+		return colouring{palette: color.Palette{skyBlue, color.White}}
 	}
-	if low, high := bounds(d.Values, true); d.Scale == Logarithmic && low <= high {
-		return colouring{Axis{Log: true, Min: min(max(low, high/1e4), high/10), Max: high}, sequential()}
+	if _, high := bounds(d.Values, true); d.Scale == Logarithmic && high > 0 {
+		return colouring{Axis{Log: true, Min: high / 100, Max: high}, sequential}
 	}
 	low, high := bounds(d.Values, false)
 	top := max(-low, high)
@@ -85,9 +86,9 @@ func (d *Field) colouring() colouring {
 		top = 1
 	}
 	if d.Scale == Signed {
-		return colouring{Axis{Min: -top, Max: top}, diverging()}
+		return colouring{Axis{Min: -top, Max: top}, diverging}
 	}
-	return colouring{Axis{Max: top}, sequential()}
+	return colouring{Axis{Max: top}, sequential}
 }
 
 func (c colouring) blank() uint8 { return uint8(len(c.palette) - 1) }
@@ -108,13 +109,16 @@ func (f frame) field(d *Field, style text.Style) {
 	case d.Size > 0:
 		f.grid(d, colours)
 	case len(d.X) > crowd:
-		f.DrawImage(f.Rectangle, f.crowdImage(d, colours))
+		if d.image == nil {
+			d.image = f.crowdImage(d, colours)
+		}
+		f.DrawImage(f.Rectangle, d.image)
 	default:
 		f.dots(d, colours)
 	}
 	for _, radius := range d.Rings {
 		if radius > 0 && radius < f.x.Max {
-			f.SetLineStyle(draw.LineStyle{Color: Vermilion, Width: 0.6})
+			f.SetLineStyle(draw.LineStyle{Color: Ink, Width: 0.6, Dashes: []vg.Length{2.5, 1.5}})
 			f.Stroke(circle(f.point(0, 0), f.length(radius)))
 		}
 	}
@@ -147,14 +151,14 @@ func (f frame) grid(d *Field, colours colouring) {
 		x, y := f.X(float64(i)/float64(d.Size)), f.Y(float64(i)/float64(d.Size))
 		lines = append(lines, []vg.Point{{X: x, Y: f.Min.Y}, {X: x, Y: f.Max.Y}}, []vg.Point{{X: f.Min.X, Y: y}, {X: f.Max.X, Y: y}})
 	}
-	f.stroke(draw.LineStyle{Color: color.White, Width: 0.7}, lines...)
+	f.stroke(draw.LineStyle{Color: Grey, Width: 0.4}, lines...)
 }
 
 // dotRadius keeps dots visible in a sparse array, and modest in a small one.
 func (f frame) dotRadius(d *Field) vg.Length {
 	least := vg.Length(1.2)
 	if len(d.X) > crowd {
-		least = 0.55
+		least = 0.6
 	}
 	return min(max(f.length(d.Radius), least), 7)
 }
@@ -165,17 +169,26 @@ func (f frame) crowdImage(d *Field, colours colouring) image.Image {
 		img.Pix[i] = colours.blank()
 	}
 	radius := float64(f.dotRadius(d)/f.Size().X) * resolution
+	reach := int(radius)
+	var disc []int // offsets of its pixels from its centre
+	for row := -reach; row <= reach; row++ {
+		for column := -reach; column <= reach; column++ {
+			if float64(row*row+column*column) <= radius*radius {
+				disc = append(disc, row*resolution+column)
+			}
+		}
+	}
 	for i := range d.X {
 		if !drawable(d.X[i]) || !drawable(d.Y[i]) {
 			continue
 		}
 		x, y, index := f.x.fraction(d.X[i])*resolution, (1-f.y.fraction(d.Y[i]))*resolution, colours.index(d.Values, i)
-		for row := max(0, int(y-radius)); row <= min(resolution-1, int(y+radius)); row++ {
-			for column := max(0, int(x-radius)); column <= min(resolution-1, int(x+radius)); column++ {
-				if dx, dy := float64(column)+0.5-x, float64(row)+0.5-y; dx*dx+dy*dy <= radius*radius {
-					img.Pix[row*resolution+column] = index
-				}
-			}
+		left, top := int(x), int(y)
+		if min(left, top) < reach || max(left, top) >= resolution-reach {
+			continue
+		}
+		for _, offset := range disc {
+			img.Pix[top*resolution+left+offset] = index
 		}
 	}
 	return img
@@ -183,8 +196,11 @@ func (f frame) crowdImage(d *Field, colours colouring) image.Image {
 
 func (f frame) dots(d *Field, colours colouring) {
 	radius := f.dotRadius(d)
+	if d.DX != nil {
+		radius /= 2.5
+	}
 	var paths [shades + 1]vg.Path // by colour
-	var arrows [][]vg.Point
+	var arrows [shades + 1][][]vg.Point
 	for i := range d.X {
 		at := f.point(d.X[i], d.Y[i])
 		if !f.Contains(at) {
@@ -195,16 +211,16 @@ func (f frame) dots(d *Field, colours colouring) {
 		if d.DX != nil && math.Hypot(d.DX[i], d.DY[i]) > 0 {
 			tip, angle := f.point(d.X[i]+d.DX[i], d.Y[i]+d.DY[i]), math.Atan2(d.DY[i], d.DX[i])
 			barb := min(0.35*f.length(math.Hypot(d.DX[i], d.DY[i])), 4)
-			arrows = append(arrows, []vg.Point{at, tip}, []vg.Point{tip.Sub(polar(barb, angle+0.45)), tip, tip.Sub(polar(barb, angle-0.45))})
+			arrows[index] = append(arrows[index], []vg.Point{at, tip}, []vg.Point{tip.Sub(polar(barb, angle+0.45)), tip, tip.Sub(polar(barb, angle-0.45))})
 		}
 	}
 	for index, path := range paths {
 		if path != nil {
 			f.SetColor(colours.palette[index])
 			f.Fill(path)
+			f.stroke(draw.LineStyle{Color: colours.palette[index], Width: 0.7}, arrows[index]...)
 		}
 	}
-	f.stroke(draw.LineStyle{Color: Ink, Width: 0.45}, arrows...)
 }
 
 func (f frame) colourBar(colours colouring, style text.Style) {

@@ -46,17 +46,15 @@ func newLegend(p *Panel, style text.Style, width vg.Length) legend {
 		at.X += size + entryGap
 	}
 	for _, s := range p.Series {
+		if s.Label != "" && p.Y.Log && allZero(s.Y) {
+			s.Label += " = 0"
+		}
 		if s.shows() {
-			if s.Marker == 0 && s.Line == 0 { // bars alone
-				s.Line = Solid
-			}
 			add(entry{label: s.Label, Style: s.Style})
 		}
 	}
 	for _, r := range p.Rules {
-		if drawable(r.At) {
-			add(entry{label: r.Label, Style: Style{Color: Ink, Line: r.Line}, shaded: r.Low < r.High})
-		}
+		add(entry{label: r.Label, Style: Style{Color: Ink, Line: r.Line}, shaded: r.Low < r.High})
 	}
 	return l
 }

@@ -46,6 +46,9 @@ func (f Figure) place() (panels []placed, height vg.Length) {
 			y = shared
 		}
 		p.X, p.Y = x.fit(p.X), y.fit(p.Y)
+		if p.Field != nil {
+			p.left -= 6 // for the colour bar
+		}
 		p.Title = shortened(p.Title, types.titleStyle(), panelWidth-2*edge)
 		p.X.Label = shortened(p.X.Label, types.style(labelSize), panelWidth-nameWidth)
 		p.Y.Names = slices.Clone(p.Y.Names)
@@ -54,12 +57,12 @@ func (f Figure) place() (panels []placed, height vg.Length) {
 		}
 		beside := vg.Length(edge + 6) // the tick and the gap to its label
 		if p.Y.Label != "" {
-			beside += 14
+			beside += 18
 		}
 		for _, tick := range p.Y.ticks() {
 			p.left = max(p.left, beside+detail.Width(tick.Label))
 		}
-		p.legend = newLegend(&panel, detail, panelWidth-2*edge)
+		p.legend = newLegend(&p.Panel, detail, panelWidth-2*edge)
 		height = max(height, titleHeight+p.legend.height+edge+frameHeight+footHeight)
 		panels = append(panels, p)
 	}
@@ -74,7 +77,6 @@ func (p *placed) draw(c draw.Canvas) {
 	f := frame{draw.Crop(c, p.left, -rightMargin, footHeight, 0), p.X, p.Y}
 	f.Max.Y = f.Min.Y + frameHeight
 	if p.Field != nil {
-		f.Min.X -= 6 // for the colour bar
 		f.Max.X = f.Min.X + frameHeight
 		f.field(p.Field, p.types.style(detailSize))
 	} else {
@@ -91,13 +93,14 @@ func (p *placed) axes(f frame) {
 	axes := plot.New()
 	axes.BackgroundColor = nil
 	for to, from := range map[*plot.Axis]Axis{&axes.X: p.X, &axes.Y: p.Y} {
-		to.Min, to.Max, to.Scale, to.Padding = from.Min, from.Max, from.scale(), -axisLine.Width/2
-		to.LineStyle, to.Tick.LineStyle, to.Tick.Length, to.Tick.Marker = axisLine, axisLine, 3.5, plot.ConstantTicks(from.ticks())
+		to.Min, to.Max, to.Scale, to.Padding = from.Min, from.Max, from.scale(), 0
+		to.Width, to.Tick.LineStyle, to.Tick.Length, to.Tick.Marker = 0, axisLine, 3.5, plot.ConstantTicks(from.ticks())
 		to.Label.Text, to.Label.Padding = from.Label, 2
 		label, tick := &to.Label.TextStyle, &to.Tick.Label
 		label.Color, label.Font, label.Handler = Ink, p.types.style(labelSize).Font, p.types
 		tick.Color, tick.Font, tick.Handler = Ink, p.types.style(detailSize).Font, p.types
 	}
+	axes.Y.Label.Padding = 5
 	outer := f.Canvas
 	for range 3 { // gonum's margins depend a little on the size
 		inner := axes.DataCanvas(outer)

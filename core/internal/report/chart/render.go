@@ -18,11 +18,11 @@ type Rendered struct {
 	Width, Height float64  // of a panel, in points
 }
 
-// mendSVG names fonts of the same metrics for machines without Liberation, and the true type of gonum's images.
+// mendSVG names fonts of the same metrics for machines without Liberation, and makes gonum's images fill their box.
 // Users' text cannot match, as its quotation marks are escaped.
 var mendSVG = strings.NewReplacer(
 	`style="font-family:Liberation Sans;font-variant:normal;`, `style="font-family:Liberation Sans,Arial,Helvetica,sans-serif;`,
-	`href="data:image/jpg`, `href="data:image/png`,
+	`xlink:href="data:image/jpg`, `preserveAspectRatio="none" xlink:href="data:image/png`,
 )
 
 // Render draws the figure, which must have a panel.

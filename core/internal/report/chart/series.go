@@ -179,7 +179,7 @@ func (f frame) background(rules []Rule) {
 		}
 	}
 	for _, r := range rules {
-		if drawable(r.At) {
+		if r.Line != 0 && drawable(r.At) {
 			f.stroke(r.Line.style(Ink), f.lineAcross(r.Vertical, r.At))
 		}
 	}

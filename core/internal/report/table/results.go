@@ -220,6 +220,19 @@ func Covariance(r *results.Results) Table {
 	return t
 }
 
+// Antennas gives their places in the instrument's frame, for CSV alone.
+func Antennas(d *results.Details) Table {
+	t := Table{Name: "antennas"}
+	for _, antenna := range d.Antennas {
+		var row Row
+		row.keepText("name", antenna.Name)
+		row.keep("x_m", antenna.X)
+		row.keep("y_m", antenna.Y)
+		t.Rows = append(t.Rows, row)
+	}
+	return t
+}
+
 // Versions identifies the program, the plugins and the files behind a result.
 func Versions(p *results.Provenance) Table {
 	t := Table{Name: "versions"}

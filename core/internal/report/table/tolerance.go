@@ -31,12 +31,14 @@ func Searches(b *results.Budget) []results.Tolerance {
 func Tolerances(b *results.Budget) Table {
 	t := Table{Name: "tolerances"}
 	for _, s := range Searches(b) {
-		value, interval := rounded(s.Value, 3), rounded(s.Low, 3)+" to "+rounded(s.High, 3)
-		switch s.Status {
-		case results.AboveRange:
-			value, interval = "> "+rounded(s.Low, 3), "-"
-		case results.BelowRange:
-			value, interval = "< "+rounded(s.High, 3), "-"
+		value, interval := rounded(s.Value, 3), "-"
+		switch {
+		case s.Status == results.AboveRange:
+			value = "> " + rounded(s.Low, 3)
+		case s.Status == results.BelowRange:
+			value = "< " + rounded(s.High, 3)
+		case s.Low.Known() || s.High.Known():
+			interval = rounded(s.Low, 3) + " to " + rounded(s.High, 3)
 		}
 		row := Row{Flagged: s.Status == results.BelowRange}
 		row.text("systematic", "name", s.Name)
