@@ -52,7 +52,7 @@ def band_terms(first: Array, second: Array, edges: list[int], sigma: float) -> A
         kernel = (high - low) / 2 * weights / w * np.exp(-2 * s * (w - lengths / 2) ** 2)
         tables.append([(kernel * special.ive(n, 2 * s * w * lengths)).sum(axis=1) for n in (0, 2, 4)])
     radial = interpolate.make_interp_spline(lengths[:, 0], np.array(tables), k=5, axis=2)(abs(q))
-    return np.asarray(radial[:, [0, 1, 1, 2, 2]] * angular)
+    return np.ascontiguousarray(radial[:, [0, 1, 1, 2, 2]] * angular)
 
 
 @dataclass

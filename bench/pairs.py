@@ -24,7 +24,7 @@ PRECISION = 1  # single
 RADIUS = 5.3 * POWER_SIGMA  # of the disc of pixels
 ALIAS_MARGIN = 4.5 / (2 * np.pi * POWER_SIGMA)  # wavelengths between a baseline and the sky's nearest alias
 NUFFT_EPS = 3e-6
-BASIS_ERROR = 5e-6
+BASIS_ERROR = 2.5e-6
 
 Peer = Callable[[Scene], Result]
 
@@ -143,5 +143,5 @@ def peers(bench: Bench) -> None:
         "is the rms over those samples, relative to the visibilities' rms."
     )
     with ProcessPoolExecutor(len(bench.cores), mp_context=get_context("spawn")) as pool:
-        compare(bench, pool, cross_polar=0, all_pairs=False)
+        compare(bench, pool, cross_polar=0, all_pairs=True)
         compare(bench, pool, cross_polar=5e-4, all_pairs=False)

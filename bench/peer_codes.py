@@ -182,7 +182,7 @@ def matvis_scalar(scene: Scene, precision: int) -> Result:
     """Run matvis without polarization on each of I, Q and U, which is exact for scalar beams."""
     parts = [matvis_map(scene, fluxes, precision, polarized=False) for fluxes in scene.stokes]
     i, q, u = (part.values for part in parts)
-    on_sky = np.moveaxis([[i + q, u], [u, i - q]], (0, 1), (2, 3))
+    on_sky = np.array([[i + q, u], [u, i - q]]).transpose(2, 3, 0, 1)
     turns = np.array([turn(angle) for angle in scene.rotations])[:, None]
     return Result(turns @ on_sky @ turns.swapaxes(2, 3), sum(part.seconds for part in parts))
 

@@ -10,6 +10,15 @@ from tables import GB, at_least, at_most, gigabytes, number, paragraph, seconds,
 
 Row = list[object]
 
+# The constant errors that take a dearer path than their plugin's example does.
+OTHER_CONSTANT_ERRORS = [
+    ("pointing", "feed_rms", "0.01 deg"),
+    ("beamshape", "ellipticity_rms", 0.02),
+    ("beamshape", "feed_width_rms", "0.01 deg"),
+    ("beamshape", "cross_polar_rms", 5e-4),
+    ("beamshape", "sidelobe_rms", 0.01),
+]
+
 
 def four_plugins() -> Study:
     study = example("budget")
@@ -26,14 +35,22 @@ def draws(bench: Bench) -> None:
     everything = four_plugins()
     gain = next(entry for entry in everything["systematics"] if entry["plugin"] == "gain")
     gain["params"] |= {"drift_rms": 0.01, "closure_rms": 0.01}
-    cross_polar = example("budget", systematics=example("budget")["systematics"][4:])
     third = Fraction(1, 3)
     cases: list[tuple[str, Study, int, Fraction, int | None]] = [
         ("pointing (the default study)", example("pointing"), 50, Fraction(1, 10), 1),
         ("gain", example("gain"), 30, third, None),
         ("crosstalk", example("crosstalk"), 30, third, None),
-        ("beamshape: width", example("beamshape"), 20, third, None),
-        ("beamshape: cross-polarization", cross_polar, 20, third, None),
+        ("beamshape", example("beamshape"), 20, third, None),
+        *(
+            (
+                f"{plugin}, `{key}: {value}`",
+                example(plugin, systematics=[{"plugin": plugin, "params": {key: value}}]),
+                10,
+                third,
+                None,
+            )
+            for plugin, key, value in OTHER_CONSTANT_ERRORS
+        ),
         ("all four, with drifting gains and closure errors", everything, 6, Fraction(3), 2),
     ]
 
