@@ -12,6 +12,9 @@ import (
 	"strings"
 )
 
+// SpeedOfLight is in m/s.
+const SpeedOfLight = 299792458.0
+
 // Quantity is a value converted to the unit that the caller asked for.
 type Quantity struct {
 	Value float64 // in the unit asked for

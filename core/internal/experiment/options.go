@@ -16,7 +16,7 @@ func SpectraOptions(s *study.Study) spectra.Options {
 func LayoutOptions(s *study.Study) layout.Options {
 	l := s.Instrument.Layout
 	return layout.Options{
-		Coordinates: l.Coordinates, Columns: l.Columns, Site: (*layout.Site)(l.Site), Wavelength: s.Instrument.Wavelength(),
+		Coordinates: l.Coordinates, Columns: l.Columns, Site: l.Site, Wavelength: s.Instrument.Wavelength(),
 		Unit: l.Unit,
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/visibias/visibias/core/internal/spectrum"
 	"github.com/visibias/visibias/core/internal/study"
 	"github.com/visibias/visibias/internal/fault"
+	"github.com/visibias/visibias/internal/units"
 )
 
 // Radiometer turns a study's noise model into weights.
@@ -65,8 +66,7 @@ func (r Radiometer) sensitivity() float64 {
 	if r.Kind == "net" {
 		return r.SolidAngle * r.NET
 	}
-	const speedOfLight = 299792458
-	kelvin := r.Tsys * spectrum.Thermodynamic(speedOfLight/r.Wavelength)
+	kelvin := r.Tsys * spectrum.Thermodynamic(units.SpeedOfLight/r.Wavelength)
 	return 1e6 * kelvin * r.Wavelength * r.Wavelength / (r.ApertureEfficiency * r.ApertureArea * math.Sqrt(r.Bandwidth))
 }
 

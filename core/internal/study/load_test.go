@@ -14,6 +14,7 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 
+	"github.com/visibias/visibias/core/internal/earth"
 	"github.com/visibias/visibias/core/internal/spectrum"
 	"github.com/visibias/visibias/internal/fault"
 )
@@ -114,7 +115,7 @@ func TestVersion1File(t *testing.T) {
 			Frequency: 149.896229e9, FrequencyGiven: true, Feeds: "linear", Mount: "platform", RedundancyTolerance: 1e-4,
 			Layout: Layout{
 				Kind: "file", File: filepath.Join(dir, "horns.csv"), Coordinates: "ecef_offsets", Unit: 1e-3, Angle: math.Pi / 2,
-				Columns: []string{"name", "x", "y", "z"}, Site: &Site{-math.Pi / 6, math.Pi / 4},
+				Columns: []string{"name", "x", "y", "z"}, Site: &earth.Site{-math.Pi / 6, math.Pi / 4},
 			},
 			Beam: Beam{Kind: "airy", Measure: "power_fwhm", Width: 12 * degree},
 		},

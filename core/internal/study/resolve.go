@@ -12,6 +12,7 @@ import (
 
 	"github.com/spf13/viper"
 
+	"github.com/visibias/visibias/core/internal/earth"
 	"github.com/visibias/visibias/core/internal/spectrum"
 	"github.com/visibias/visibias/internal/fault"
 )
@@ -151,7 +152,7 @@ func (r *resolver) layout() Layout {
 		layout.Kind, layout.Size = grid, r.GetInt(at+grid)
 	}
 	if r.IsSet(at + "site") {
-		layout.Site = &Site{Latitude: r.number(at + "site.latitude"), Longitude: r.number(at + "site.longitude")}
+		layout.Site = &earth.Site{Latitude: r.number(at + "site.latitude"), Longitude: r.number(at + "site.longitude")}
 	}
 	return layout
 }

@@ -9,7 +9,9 @@ package study
 import (
 	"time"
 
+	"github.com/visibias/visibias/core/internal/earth"
 	"github.com/visibias/visibias/core/internal/spectrum"
+	"github.com/visibias/visibias/internal/units"
 )
 
 // Study is a checked study with every default filled in. Words from a fixed
@@ -50,11 +52,8 @@ type Instrument struct {
 	RedundancyTolerance float64
 }
 
-// speedOfLight is in m/s.
-const speedOfLight = 299792458
-
 // Wavelength returns the wavelength in metres.
-func (in Instrument) Wavelength() float64 { return speedOfLight / in.Frequency }
+func (in Instrument) Wavelength() float64 { return units.SpeedOfLight / in.Frequency }
 
 // Layout places the antennas.
 type Layout struct {
@@ -68,12 +67,7 @@ type Layout struct {
 	Coordinates string   // "enu", "ecef" or "ecef_offsets"
 	Unit        float64  // m per unit of the file's positions
 	Columns     []string // names of the file's columns, in order
-	Site        *Site
-}
-
-// Site is a place on the Earth.
-type Site struct {
-	Latitude, Longitude float64 // rad; north and east are positive
+	Site        *earth.Site
 }
 
 // Beam is the nominal round beam.

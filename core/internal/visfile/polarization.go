@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/visibias/visibias/core/internal/earth"
 	"github.com/visibias/visibias/core/internal/formats/uvfits"
 	"github.com/visibias/visibias/core/internal/likelihood"
 )
@@ -50,7 +51,7 @@ type polarimeter struct {
 type receiver struct {
 	angles  [2]float64 // position angles at psi = 0; only the first counts for circular feeds
 	mount   uvfits.Mount
-	site    site
+	site    earth.Site
 	key     float64 // the date or the angle for which inverse holds
 	inverse matrix
 }

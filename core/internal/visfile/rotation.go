@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/visibias/visibias/core/internal/earth"
 	"github.com/visibias/visibias/core/internal/formats/uvfits"
 )
 
@@ -13,10 +14,6 @@ const (
 	secondsPerDay = 86400
 	degree        = math.Pi / 180
 	siderealRate  = 360.98564736629 * degree // in a day
-
-	// The WGS 84 ellipsoid.
-	earthRadius         = 6378137.0
-	eccentricitySquared = 6.69437999014e-3
 )
 
 // siderealAngle returns Greenwich mean sidereal time at a Julian date, taking UTC for UT1.
@@ -24,26 +21,13 @@ func siderealAngle(date float64) float64 {
 	return math.Mod(280.46061837*degree+siderealRate*(date-j2000), 2*math.Pi)
 }
 
-// site is a geodetic latitude and a longitude, in radians.
-type site struct{ latitude, longitude float64 }
-
-// siteOf returns the site of an antenna, and false if it is not near the Earth's surface.
-func siteOf(centre [3]float64, a *uvfits.Antenna) (site, bool) {
-	r := a.Position
-	across := math.Hypot(centre[0], centre[1]) + r[0]
-	distance, z := math.Hypot(across, r[1]), centre[2]+r[2]
-	s := site{
-		latitude:  math.Atan2(z, distance*(1-eccentricitySquared)), // exact on the ellipsoid, and to 0.5" at 5 km
-		longitude: math.Atan2(centre[1], centre[0]) + math.Atan2(r[1], across),
-	}
-	return s, math.Abs(math.Hypot(distance, z)/earthRadius-1) < 0.01
-}
-
-// position returns the Earth-centred coordinates of a site on the ellipsoid.
-func (s site) position() [3]float64 {
-	sin, cos := math.Sincos(s.latitude)
-	n := earthRadius / math.Sqrt(1-eccentricitySquared*sin*sin)
-	return [3]float64{n * cos * math.Cos(s.longitude), n * cos * math.Sin(s.longitude), n * (1 - eccentricitySquared) * sin}
+// siteOf returns the site of an antenna, whose x axis lies in the meridian of
+// the array's centre, and false if it is not near the Earth's surface.
+func siteOf(centre [3]float64, a *uvfits.Antenna) (earth.Site, bool) {
+	p := r3.Vec{X: math.Hypot(centre[0], centre[1]) + a.Position[0], Y: a.Position[1], Z: centre[2] + a.Position[2]}
+	s := earth.Under(p)
+	s.Longitude += math.Atan2(centre[1], centre[0])
+	return s, math.Abs(r3.Norm(p)/earth.Radius-1) < 0.01
 }
 
 // axes returns the unit vectors east, north and outwards at a point of a sphere.
@@ -68,12 +52,12 @@ type field struct{ ra, dec, epoch float64 }
 //
 // At the zenith, where there is no parallactic angle, an alt-azimuth mount counts
 // as fixed. Precession is included; nutation and aberration, about 20", are not.
-func (f field) rotation(mount uvfits.Mount, s site, date float64) float64 {
+func (f field) rotation(mount uvfits.Mount, s earth.Site, date float64) float64 {
 	if !turns(mount) {
 		return 0
 	}
 	x, y, centre := axes(f.ra, f.dec)
-	east, north, zenith := axes(siderealAngle(date)+s.longitude, s.latitude)
+	east, north, zenith := axes(siderealAngle(date)+s.Longitude, s.Latitude)
 	for _, step := range f.precession(date) {
 		x, y, centre = step.Rotate(x), step.Rotate(y), step.Rotate(centre)
 	}

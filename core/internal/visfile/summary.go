@@ -7,6 +7,8 @@ import (
 	"strings"
 	"text/tabwriter"
 	"unicode"
+
+	"github.com/visibias/visibias/internal/units"
 )
 
 // Summary is what a file holds, in its own signs and units. Lengths are in
@@ -70,7 +72,7 @@ func (c *contents) summarize(ctx context.Context) (*Summary, error) {
 	s.Kind, s.Antennas, s.Rows, s.Unit = "visibilities", len(c.antennas), c.rows, c.unit
 	s.Polarizations, s.Channels = productNames(c.products), len(c.frequencies)
 	s.Weights = c.rows * s.Channels * len(c.products)
-	length := speedOfLight
+	length := units.SpeedOfLight
 	switch s.Frequencies, s.LengthUnit = c.frequencies, "m"; {
 	case c.frequencies[0] == 0:
 		s.Frequencies, s.LengthUnit, length = nil, "lambda", 1

@@ -6,11 +6,11 @@ import (
 	"strings"
 
 	"github.com/visibias/visibias/core/internal/spectrum"
+	"github.com/visibias/visibias/internal/units"
 )
 
 const (
-	speedOfLight = 299792458.0
-	boltzmann    = 1.380649e-23
+	boltzmann = 1.380649e-23
 
 	thermodynamic = "thermodynamic"
 	rayleighJeans = "rayleigh_jeans"
@@ -18,7 +18,7 @@ const (
 
 // perJansky returns the uK sr in one Jy: 1e-20 lambda^2/2k, on the CMB's scale.
 func perJansky(frequency float64) float64 {
-	return 1e-20 * math.Pow(speedOfLight/frequency, 2) / (2 * boltzmann) * spectrum.Thermodynamic(frequency)
+	return 1e-20 * math.Pow(units.SpeedOfLight/frequency, 2) / (2 * boltzmann) * spectrum.Thermodynamic(frequency)
 }
 
 // unitSpellings reduces the ways to write a unit, in lower case, to one.

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/visibias/visibias/core/internal/earth"
 	"github.com/visibias/visibias/core/internal/formats/uvfits"
 	"github.com/visibias/visibias/core/internal/instrument"
 )
@@ -26,11 +27,12 @@ func newUVFITSSink(w io.Writer, o *Observation) *uvfitsSink {
 	ra := rightAscension(o.Declination)
 	transit := j2000 + math.Remainder(ra-siderealAngle(j2000)-o.Longitude, 2*math.Pi)/siderealRate
 	s := &uvfitsSink{observation: o, dates: julianDates(o.Times, transit), jansky: 1 / perJansky(o.Frequency)}
+	centre := o.site().Position(0)
 	h := &uvfits.Header{
 		Rows: len(o.Pairs) * len(o.Times), Products: linearProducts, Frequencies: []float64{o.Frequency},
 		Unit: "Jy", Convention: "avg", Epoch: 2000,
 		RA: ra, Dec: o.Declination,
-		Centre: site{o.Latitude, o.Longitude}.position(), Origin: "visibias " + o.Version,
+		Centre: [3]float64{centre.X, centre.Y, centre.Z}, Origin: "visibias " + o.Version,
 		History: append([]string{"Simulated by visibias " + o.Version + " from this study:"}, strings.Split(strings.TrimRight(o.Study, "\n"), "\n")...),
 	}
 	antenna := ownAntenna(o.Circular)
@@ -81,7 +83,7 @@ func (s *uvfitsSink) mount(f field) uvfits.Mount {
 	for _, mount := range []uvfits.Mount{uvfits.Phased, uvfits.AltAzimuth, uvfits.Equatorial} {
 		worst := 0.0
 		for i, t := range o.Times {
-			psi := f.rotation(mount, site{o.Latitude, o.Longitude}, s.dates[i])
+			psi := f.rotation(mount, o.site(), s.dates[i])
 			worst = max(worst, math.Abs(math.Remainder(psi-t.Rotation, 2*math.Pi)))
 		}
 		if worst < 1e-4 {
@@ -114,3 +116,7 @@ func (s *uvfitsSink) write(time int, slice []Visibility) error {
 func (s *uvfitsSink) finish() error { return s.out.Close() }
 
 func (s *uvfitsSink) release() {}
+
+func (o *Observation) site() earth.Site {
+	return earth.Site{Latitude: o.Latitude, Longitude: o.Longitude}
+}

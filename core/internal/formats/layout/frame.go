@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/visibias/visibias/core/internal/earth"
 	"github.com/visibias/visibias/internal/fault"
 )
 
@@ -16,13 +17,6 @@ const (
 	local      frame = "enu"
 	geocentric frame = "ecef"
 	offsets    frame = "ecef_offsets"
-)
-
-// The WGS 84 ellipsoid.
-const (
-	equatorialRadius = 6378137.0
-	flattening       = 1 / 298.257223563
-	eccentricity2    = flattening * (2 - flattening)
 )
 
 const (
@@ -55,8 +49,8 @@ func (a *antennas) toLocal(options Options) error {
 	return a.fromUnstated(options.Site)
 }
 
-func (a *antennas) fromGeocentric(centre r3.Vec, site *Site, declared bool) error {
-	own := geodetic(centre)
+func (a *antennas) fromGeocentric(centre r3.Vec, site *earth.Site, declared bool) error {
+	own := earth.Under(centre)
 	switch {
 	case site == nil && !declared:
 		return fault.At(a.path, 0, "holds Earth-centred x, y, z, not east, north, up, and needs the array's site; "+
@@ -64,7 +58,7 @@ func (a *antennas) fromGeocentric(centre r3.Vec, site *Site, declared bool) erro
 			own.Latitude/degree, own.Longitude/degree)
 	case site == nil:
 		site = &own
-	case r3.Dot(site.up(), own.up()) < math.Cos(degree):
+	case r3.Dot(site.Up(), own.Up()) < math.Cos(degree):
 		return fault.At(a.path, 0, "its centre lies at latitude %.5f deg, longitude %.5f deg, far from instrument.layout.site; mend that",
 			own.Latitude/degree, own.Longitude/degree)
 	}
@@ -77,9 +71,9 @@ func (a *antennas) fromGeocentric(centre r3.Vec, site *Site, declared bool) erro
 
 // fromUnstated settles small x, y, z by whether they lie level as they stand, or as
 // Earth-centred offsets seen from the site.
-func (a *antennas) fromUnstated(site *Site) error {
+func (a *antennas) fromUnstated(site *earth.Site) error {
 	level := isLevel(a.points)
-	levelAtSite := site != nil && isLevel(site.toLocal(a.points))
+	levelAtSite := site != nil && isLevel(site.Local(a.points))
 	switch {
 	case level && !levelAtSite:
 		a.note("x and y lie in a level plane, and are taken as east and north")
@@ -97,47 +91,10 @@ func (a *antennas) fromUnstated(site *Site) error {
 	return nil
 }
 
-func (a *antennas) turn(site Site) {
-	a.points = site.toLocal(a.points)
+func (a *antennas) turn(site earth.Site) {
+	a.points = site.Local(a.points)
 	a.note("Earth-centred x, y, z are turned to east, north, up at latitude %.5f deg, longitude %.5f deg",
 		site.Latitude/degree, site.Longitude/degree)
-}
-
-func (s Site) up() r3.Vec {
-	sin, cos := math.Sincos(s.Latitude)
-	return r3.Vec{X: cos * math.Cos(s.Longitude), Y: cos * math.Sin(s.Longitude), Z: sin}
-}
-
-// toLocal returns Earth-centred offsets as east, north and up at s.
-func (s Site) toLocal(points []r3.Vec) []r3.Vec {
-	east, up := r3.Vec{X: -math.Sin(s.Longitude), Y: math.Cos(s.Longitude)}, s.up()
-	north := r3.Cross(up, east)
-	turned := make([]r3.Vec, len(points))
-	for i, p := range points {
-		turned[i] = r3.Vec{X: r3.Dot(p, east), Y: r3.Dot(p, north), Z: r3.Dot(p, up)}
-	}
-	return turned
-}
-
-// normalRadius is the length of the ellipsoid's normal from the surface to the polar axis.
-func normalRadius(latitude float64) float64 {
-	sin := math.Sin(latitude)
-	return equatorialRadius / math.Sqrt(1-eccentricity2*sin*sin)
-}
-
-// geocentric returns the Earth-centred position at a height, in m, above s.
-func (s Site) geocentric(height float64) r3.Vec {
-	n := normalRadius(s.Latitude)
-	return r3.Sub(r3.Scale(n+height, s.up()), r3.Vec{Z: eccentricity2 * n * math.Sin(s.Latitude)})
-}
-
-// geodetic returns the site under a point near the surface. Each pass gains a factor of 150.
-func geodetic(p r3.Vec) Site {
-	site := Site{Longitude: math.Atan2(p.Y, p.X)}
-	for range 8 {
-		site.Latitude = math.Atan2(p.Z+eccentricity2*normalRadius(site.Latitude)*math.Sin(site.Latitude), math.Hypot(p.X, p.Y))
-	}
-	return site
 }
 
 func mean(points []r3.Vec) (centre r3.Vec) {

@@ -10,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/visibias/visibias/core/internal/earth"
 	"github.com/visibias/visibias/core/internal/formats/fits"
 	"github.com/visibias/visibias/internal/fault"
 	"github.com/visibias/visibias/internal/textfile"
@@ -18,15 +19,12 @@ import (
 // maxAntennas is the most that a file may list.
 const maxAntennas = 20_000
 
-// Site is a place on the Earth, in radians of geodetic latitude and of longitude east.
-type Site struct{ Latitude, Longitude float64 }
-
 // Options holds the settings under instrument.layout. Each may be left empty.
 type Options struct {
 	Coordinates string   // enu, ecef or ecef_offsets
 	Unit        float64  // metres in one unit of the file
 	Columns     []string // the name of each column, such as name, east, north; others are skipped
-	Site        *Site
+	Site        *earth.Site
 	Wavelength  float64 // in m, for positions that are given in wavelengths
 }
 

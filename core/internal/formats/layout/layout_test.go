@@ -11,6 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/visibias/visibias/core/internal/earth"
 	"github.com/visibias/visibias/core/internal/formats/fitstest"
 	"github.com/visibias/visibias/internal/fault"
 )
@@ -94,7 +95,7 @@ func earthCentred(header string, y, z float64) string {
 // That site on the WGS 84 ellipsoid, from astropy's EarthLocation.
 const siteY, siteZ = 5528256.639, -3170373.735
 
-var site = &Site{Latitude: -30 * degree, Longitude: 90 * degree}
+var site = &earth.Site{Latitude: -30 * degree, Longitude: 90 * degree}
 
 func TestEarthCentredPositions(t *testing.T) {
 	for name, c := range map[string]struct {
@@ -119,10 +120,10 @@ func TestEarthCentredPositions(t *testing.T) {
 }
 
 func TestFilesThatAreRefused(t *testing.T) {
-	north := &Site{Latitude: 50 * degree}
+	north := &earth.Site{Latitude: 50 * degree}
 	for _, c := range []struct {
 		text string
-		site *Site
+		site *earth.Site
 		want string
 	}{
 		{"name x y\n", nil, "lists no antennas"},
@@ -170,7 +171,7 @@ func TestAxesOfRealFiles(t *testing.T) {
 	if folder == "" {
 		t.Skip("VISIBIAS_SAMPLES is not set")
 	}
-	hera := &Site{Latitude: -30.721526 * degree, Longitude: 21.428304 * degree}
+	hera := &earth.Site{Latitude: -30.721526 * degree, Longitude: 21.428304 * degree}
 	for name, want := range map[string][]float64{
 		"CalQubic_HornArray_FI.fits": {-0.13859293, 0.06929646, 0},
 		"hera_ant_pos.csv":           {-105.0353011, -110.7220527, 0.9181707},

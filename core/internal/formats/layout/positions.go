@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/visibias/visibias/core/internal/earth"
 	"github.com/visibias/visibias/internal/fault"
 	"github.com/visibias/visibias/internal/textfile"
 	"github.com/visibias/visibias/internal/units"
@@ -60,7 +61,7 @@ func (a *antennas) fill(labels []textfile.Column, table source, options Options)
 	for i := range values[0] {
 		p := r3.Vec{X: values[0][i], Y: values[1][i], Z: values[2][i]}
 		if geographic {
-			p = Site{Longitude: p.X, Latitude: p.Y}.geocentric(p.Z)
+			p = earth.Site{Longitude: p.X, Latitude: p.Y}.Position(p.Z)
 		}
 		a.points = append(a.points, p)
 	}
