@@ -3,7 +3,6 @@ package general
 import (
 	"math"
 	"reflect"
-	"runtime"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -74,47 +73,5 @@ func TestRefitEqualsNewton(t *testing.T) {
 				t.Errorf("%s, amount %v: so small a change took %d factorizations", name, amount, fits[i].Evaluations)
 			}
 		}
-	}
-}
-
-// tracks are the benchmarks' observations: 6 h at the pole, where the array's
-// symmetry completes the rings, and 3 h, which leave half of each ring empty.
-var tracks = []struct {
-	name string
-	turn float64
-}{{"6h", 90 * degree}, {"3h", 45 * degree}}
-
-// BenchmarkFirstFit times the set-up, one Response and the first fit with its errors.
-func BenchmarkFirstFit(b *testing.B) {
-	for _, track := range tracks {
-		b.Run(track.name, func(b *testing.B) {
-			p, workers := defaultArray(track.turn), runtime.GOMAXPROCS(0)
-			data := observe(p, seeded(1))
-			for b.Loop() {
-				s := mustNew(b, p, workers)
-				s.Response(flatPower(p), workers)
-				if fit := s.Fit(data, flatPower(p), allFree(p), workers); fit.Status != likelihood.Converged {
-					b.Fatal(fit.Status)
-				}
-			}
-		})
-	}
-}
-
-// BenchmarkRefit times one draw on one core. Its errors move the band-powers by up to about 0.4 sigma.
-func BenchmarkRefit(b *testing.B) {
-	for _, track := range tracks {
-		b.Run(track.name, func(b *testing.B) {
-			p, workers := defaultArray(track.turn), runtime.GOMAXPROCS(0)
-			s, reference := mustNew(b, p, workers), observe(p, seeded(1))
-			first := s.Fit(reference, flatPower(p), allFree(p), workers)
-			refitter, data := s.Refitter(reference, &first, allFree(p), workers), perturb(reference, 0.01)
-			refitter.Refit(data) // the first draw completes the shared model
-			for b.Loop() {
-				if fit := refitter.Refit(data); fit.Status != likelihood.Converged {
-					b.Fatal(fit.Status)
-				}
-			}
-		})
 	}
 }

@@ -32,9 +32,9 @@ type accuracy struct {
 var (
 	// fine defines the likelihood. A weak mode of T costs information in second
 	// order, but one of Q or U in first order, through its product with strong T.
-	fine = accuracy{cuts{1e-3, 1e-4}, 1e-4}
+	fine = accuracy{cuts{2e-4, 5e-5}, 1e-4}
 	// coarse serves only for the third and higher derivatives of ln det C.
-	coarse = accuracy{cuts{0.5, 0.1}, 2e-2}
+	coarse = accuracy{cuts{0.2, 0.05}, 1e-2}
 )
 
 // Solver implements likelihood.Solver.

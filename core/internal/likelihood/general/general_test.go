@@ -56,6 +56,9 @@ func TestEqualsDenseLikelihood(t *testing.T) {
 				p.Samples[i].Weight *= 1e4
 			}
 		}),
+		"one sample": intensityOnly(func(p *likelihood.Problem) {
+			p.Edges, p.Samples = []int{28, 80}, []likelihood.Sample{{U: -5, V: -6, Weight: 1e5}}
+		}),
 		"zero and very short baselines": intensityOnly(func(p *likelihood.Problem) {
 			p.Sky.LMin = 10
 			p.Samples = append(p.Samples, likelihood.Sample{Weight: 1e5}, likelihood.Sample{U: -1, V: 0.5, Weight: 1e5}, likelihood.Sample{V: -3, Weight: 1e5})
@@ -252,6 +255,21 @@ func TestUnseenBandAndSpectraHaveNoInformation(t *testing.T) {
 		if seen := floats.Norm(mat.Row(nil, a, fisher), 1) > 0; seen != (a < 2) {
 			t.Errorf("band-power %d has information %v", a, fisher.At(a, a))
 		}
+	}
+}
+
+// A sample at the origin is real, so the odd half is empty.
+func TestLoneSampleAtTheOrigin(t *testing.T) {
+	p := newProblem(2, 30)
+	p.Samples, p.Sky.LMax = []likelihood.Sample{{Weight: 1e5}}, 30
+	d, s, options := newDense(p), mustNew(t, p, 2), likelihood.Options{Free: []int{0}, MaxIterations: 30}
+	data := d.skies(flatPower(p), 1, seeded(9))[0]
+	if _, _, ok := s.Response(flatPower(p), 2); !ok {
+		t.Fatal("C is not positive definite")
+	}
+	fit := s.Fit(data, flatPower(p), options, 2)
+	if estimates, errors := disagreement(t, fit, likelihood.Newton(d.objective(data), fit.Power, options), options.Free); estimates > 0.005 || errors > 0.005 {
+		t.Errorf("estimates differ by %v sigma and errors by %v", estimates, errors)
 	}
 }
 

@@ -119,12 +119,18 @@ func (s *Solver) compress(h *half, data []likelihood.Stokes, workers int) linalg
 }
 
 // averaged returns the harmonics as systems of their own, with the noise that
-// they would have if the weights were spread evenly round each ring.
-func (h *half) averaged() []*system {
-	var systems []*system
+// they would have if the weights were spread evenly round each ring. Their
+// flaw is the mean share of its information that a mode loses to the unevenness.
+func (h *half) averaged() (mean standIn) {
+	for _, w := range h.waves[intensity] {
+		for i, strength := range w.strength {
+			variance := h.noise[intensity].covariance.At(w.first+i, w.first+i)
+			mean.flaw += (1 - 1/(strength*variance)) / float64(h.waves[intensity].size())
+		}
+	}
 	for _, own := range h.harmonics {
 		own.first = 0
-		systems = append(systems, &system{own.size, []block{own.block}, func(c linalg.Matrix, _ int) {
+		mean.systems = append(mean.systems, &system{own.size, []block{own.block}, func(c linalg.Matrix, _ int) {
 			addMatrix(c, own.outside)
 			for _, seg := range own.segments {
 				for i, strength := range seg.strength {
@@ -133,5 +139,5 @@ func (h *half) averaged() []*system {
 			}
 		}})
 	}
-	return systems
+	return mean
 }

@@ -17,14 +17,14 @@ type sizes struct {
 func (z sizes) whole() float64 { return z.class[intensity] + 2*z.class[polarization] }
 
 // roughSizes costs nothing and errs on the low side: it counts the modes within
-// two beam sigmas, where the kept ones reach four or more.
+// three beam sigmas, where the kept ones reach four or five.
 func (s *Solver) roughSizes() (z sizes) {
-	radius := 2 * s.problem.Beam.Sigma()
+	radius := 3 * s.problem.Beam.Sigma()
 	next := 0.0
 	for _, u := range s.coverage.radii {
 		if u >= next && s.seesBands(u) {
 			z.class[intensity] += 2 * math.Pi * u * radius
-			next = u + 1/(2*radius)
+			next = u + 2/(math.Pi*radius)
 		}
 	}
 	if s.fields > 1 {

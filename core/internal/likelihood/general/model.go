@@ -4,6 +4,7 @@ import (
 	"slices"
 	"sync"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/visibias/visibias/core/internal/likelihood"
@@ -19,15 +20,17 @@ type model struct {
 	options likelihood.Options
 	guide   *surrogate // nil if it failed, as coarse may too
 	coarse  func() *surrogate
+	// reference marks the anchor from which a study measures changes. They must be right however small they are.
+	reference bool
 }
 
 func (s *Solver) newModel(at *anchor, options likelihood.Options, workers int) *model {
-	extrapolate := func(systems ...*system) *surrogate {
-		return newSurrogate(systems, make([]linalg.Matrix, len(systems)), at.power, at.determinant, options.Free, workers)
+	extrapolate := func(from standIn) *surrogate {
+		return from.surrogate(make([]linalg.Matrix, len(from.systems)), at.power, at.determinant, options.Free, workers)
 	}
 	return &model{
-		anchor: at, options: options, guide: extrapolate(s.coarse().averaged()...),
-		coarse: sync.OnceValue(func() *surrogate { return extrapolate(&s.coarse().system) }),
+		anchor: at, options: options, guide: extrapolate(s.coarse().averaged()),
+		coarse: sync.OnceValue(func() *surrogate { return extrapolate(standIn{systems: []*system{&s.coarse().system}}) }),
 	}
 }
 
@@ -53,18 +56,19 @@ func (m *model) maximize(f *objective, goal float64) *guess {
 func (m *model) guided(f *objective, goal float64) *guess {
 	const (
 		corrections = 3
-		// A guide that misses less than this share of the curvature needs no correction.
-		// Any other gets one, so that small changes of the errors are right too.
-		faithful   = 0.03
-		negligible = 1e-5
+		faithful    = 0.03 // share of the curvature that a guide may miss and need no correction
+		negligible  = 1e-5
 	)
 	if m.guide == nil {
 		return nil
 	}
 	local := steering{neighbourhood: f.near(m.anchor), guide: m.guide, matrices: make([]linalg.Matrix, len(m.guide.systems))}
-	allowed, inherited := negligible, 0.0
-	if m.guide.missed < faithful {
+	allowed, inherited := goal/5, 0.0
+	switch {
+	case floats.Max(m.guide.missed) < faithful:
 		allowed = goal
+	case m.reference:
+		allowed = negligible
 	}
 	for round := 0; ; round++ {
 		found := local.search(m.options)
@@ -81,7 +85,7 @@ func (m *model) guided(f *objective, goal float64) *guess {
 		}
 		inherited = m.coarse().doubt(determinant, found.Fit)
 		allowed = max(goal/5, inherited)
-		if local.guide = newSurrogate(m.guide.systems, local.matrices, found.Power, determinant, m.options.Free, f.workers); local.guide == nil {
+		if local.guide = m.guide.surrogate(local.matrices, found.Power, determinant, m.options.Free, f.workers); local.guide == nil {
 			return nil
 		}
 	}
@@ -100,14 +104,10 @@ type steering struct {
 
 // search climbs from the guide's centre, and returns nil if it finds no maximum.
 func (s *steering) search(options likelihood.Options) *guess {
-	const unmoved = 1e-9 // sigmas: such a step is all rounding
 	s.calls = 0
 	fit := likelihood.Newton(s, s.guide.centre, options)
 	if fit.Status != likelihood.Converged {
 		return nil
-	}
-	if distance(s.guide.known.Fisher, fit.Power, s.guide.centre) < unmoved {
-		copy(fit.Power, s.guide.centre)
 	}
 	determinant, ok := s.guide.at(s.matrices, fit.Power, s.workers)
 	if !ok {

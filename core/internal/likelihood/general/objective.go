@@ -49,9 +49,8 @@ type objective struct {
 	x       [2]linalg.Matrix
 	// The memory for C of each half, and of the coarse one.
 	matrices, coarseMatrix []linalg.Matrix
-	anchor                 *anchor          // of the last evaluation, if that had derivatives
-	residue                likelihood.Point // see refitter
-	evaluations            int              // of C at full size
+	anchor                 *anchor // of the last evaluation, if that had derivatives
+	evaluations            int     // of C at full size
 }
 
 // Objective implements likelihood.Solver.
@@ -104,22 +103,7 @@ func (f *objective) value(power []float64) (likelihood.Point, bool) {
 		linalg.Trsm(f.workers, false, false, f.matrices[i], white)
 		point.LogL -= linalg.Dot(white.Data, white.Data) / 2
 	}
-	f.level(&point, power)
 	return point, true
-}
-
-// level takes the residue off a point.
-func (f *objective) level(point *likelihood.Point, power []float64) {
-	if f.residue.Gradient == nil {
-		return
-	}
-	point.LogL -= floats.Dot(f.residue.Gradient, power)
-	if point.Gradient != nil {
-		floats.Sub(point.Gradient, f.residue.Gradient)
-	}
-	if point.Hessian != nil {
-		point.Hessian = subtract(point.Hessian, f.residue.Hessian)
-	}
 }
 
 // neighbourhood finds the terms of ln L that hold the data, at band-powers near
@@ -185,10 +169,12 @@ func (n *neighbourhood) point(power []float64, determinant likelihood.Point, ord
 		addPoint(&point, 1, term)
 	}
 	if order == likelihood.Curvature {
-		point.Hessian = subtract(terms[0].Hessian, point.Fisher)
-		point.Hessian.AddSym(point.Hessian, terms[1].Hessian)
+		point.Hessian = mat.NewSymDense(len(power), nil)
+		point.Hessian.ScaleSym(-1, point.Fisher)
+		for _, term := range terms {
+			point.Hessian.AddSym(point.Hessian, term.Hessian)
+		}
 	}
-	n.level(&point, power)
 	return point, true
 }
 

@@ -11,26 +11,32 @@ import (
 	"github.com/visibias/visibias/core/internal/linalg"
 )
 
+// standIn is systems that cost less than one half, and have nearly its determinant.
+type standIn struct {
+	systems []*system
+	flaw    float64 // a share of the information that they are known to get wrong
+}
+
 // surrogate extrapolates the term -ln det C/2 from a centre at which it is known
-// with two derivatives. The higher ones come from cheaper systems:
+// with two derivatives. The higher ones come from a stand-in g:
 //
 //	f(D) = weight g(D) + the second-order Taylor series of f - weight g at the centre.
 //
 // The weight matches the two Fisher matrices on average.
 type surrogate struct {
-	systems []*system
-	centre  []float64
-	free    []int
-	weight  float64
-	missed  float64          // the largest share of a free band-power's Fisher information that the systems get wrong
-	known   likelihood.Point // f at the centre
-	rest    likelihood.Point // f - weight g there
+	standIn
+	centre []float64
+	free   []int
+	weight float64
+	missed []float64        // the share of each band-power's Fisher information that the systems get wrong; at least the mean share
+	known  likelihood.Point // f at the centre
+	rest   likelihood.Point // f - weight g there
 }
 
-// newSurrogate works in the given matrices. It returns nil if the systems are
+// surrogate works in the given matrices. It returns nil if the systems are
 // not positive definite at the centre, or are blind to every free band-power.
-func newSurrogate(systems []*system, matrices []linalg.Matrix, centre []float64, known likelihood.Point, free []int, workers int) *surrogate {
-	cheap, ok := evaluateAll(systems, matrices, centre, true, workers)
+func (c standIn) surrogate(matrices []linalg.Matrix, centre []float64, known likelihood.Point, free []int, workers int) *surrogate {
+	cheap, ok := evaluateAll(c.systems, matrices, centre, true, workers)
 	ratio := 0.0
 	for _, a := range free {
 		ratio += cheap.Fisher.At(a, a) / known.Fisher.At(a, a) / float64(len(free))
@@ -38,11 +44,16 @@ func newSurrogate(systems []*system, matrices []linalg.Matrix, centre []float64,
 	if !ok || !(ratio > 0) {
 		return nil
 	}
-	s := &surrogate{systems: systems, centre: centre, free: free, weight: 1 / ratio, known: known, rest: zeroPoint(len(centre))}
+	s := &surrogate{standIn: c, centre: centre, free: free, weight: 1 / ratio, known: known, rest: zeroPoint(len(centre))}
 	addPoint(&s.rest, 1, known)
 	addPoint(&s.rest, -s.weight, cheap)
+	s.missed = make([]float64, len(centre))
 	for _, a := range free {
-		s.missed = max(s.missed, math.Abs(s.rest.Fisher.At(a, a))/known.Fisher.At(a, a))
+		s.missed[a] = math.Abs(2*cheap.Fisher.At(a, a)/known.Fisher.At(a, a) - 1)
+	}
+	mean := floats.Sum(s.missed) / float64(len(free))
+	for a, share := range s.missed {
+		s.missed[a] = max(share, mean, c.flaw)
 	}
 	return s
 }
@@ -80,9 +91,9 @@ func (s *surrogate) doubt(point likelihood.Point, fit likelihood.Fit) float64 {
 		column, variance := mat.NewVecDense(len(fit.Power), mat.Col(nil, a, fit.Covariance)), fit.Covariance.At(a, a)
 		shift := mat.Dot(column, gradient) / math.Sqrt(variance)
 		stretch := mat.Inner(column, higher.Fisher, column) / (2 * variance)
-		worst = max(worst, math.Abs(shift), math.Abs(stretch))
+		worst = max(worst, s.missed[a]*max(math.Abs(shift), math.Abs(stretch)))
 	}
-	return s.missed * worst
+	return worst
 }
 
 // distance returns the length of the step between two sets of band-powers, in sigmas.
