@@ -88,7 +88,7 @@ const (
 
 func alphaFigure(r *results.Results, spectra []string) figure {
 	f := figure{Name: "alpha", Title: "Bias in each band", chart: alphaChart([]variant{{results: r}}, spectra)}
-	if f.Caption = alphaCaption + "The study passes if every point lies under the dashed limit."; limitsRatio(r) {
+	if f.Caption = alphaCaption + "The study passes if the simulated α and β stay under the dashed limit."; limitsRatio(r) {
 		f.Caption = alphaCaption + "The criterion is on r, so no limit applies to them."
 	}
 	if slices.Contains(spectra, "BB") && r.Spectra["BB"].AnalyticAlpha != nil {

@@ -18,19 +18,17 @@ func plane(title, xLabel, yLabel string, x, y, halfWidth float64, field *chart.F
 	}
 }
 
-// uvPanel shows the samples and their mirror images, coloured by values if those are not nil.
-func uvPanel(title string, c *results.Coverage, values results.Values) chart.Panel {
-	field := &chart.Field{X: slices.Clone(c.U), Y: slices.Clone(c.V), Values: slices.Concat(values, values), Scale: chart.Logarithmic}
-	reach := 0.0
+// uvPanel shows the samples and their mirror images, coloured by values if those are not nil, and circles of some radii.
+func uvPanel(title string, c *results.Coverage, values results.Values, rings []float64) chart.Panel {
+	field := &chart.Field{X: slices.Clone(c.U), Y: slices.Clone(c.V), Values: append(slices.Clone(values), values...), Scale: chart.Logarithmic, Rings: rings}
+	reach := slices.Max(append([]float64{0}, rings...))
 	for i := range c.U {
 		field.X, field.Y = append(field.X, -c.U[i]), append(field.Y, -c.V[i])
 		if radius := math.Hypot(c.U[i], c.V[i]); radius > reach {
 			reach = radius
 		}
 	}
-	if values == nil {
-		field.Values = nil
-	} else {
+	if values != nil {
 		field.Radius = reach / 60
 	}
 	return plane(title, "u (wavelengths)", "v (wavelengths)", 0, 0, 1.06*reach, field)
@@ -55,7 +53,7 @@ func skyFigure(d *results.Details) figure {
 		f.Caption += "Each dot in the uv plane is the magnitude of a fitted visibility, noise included, on a logarithmic scale. Its distance from the centre is ℓ/2π."
 		for i, name := range stokesNames {
 			if values := d.Coverage.Magnitudes[i]; len(values) == len(d.Coverage.U) && slices.ContainsFunc(values, positive) {
-				f.chart.Panels = append(f.chart.Panels, uvPanel("Visibility of "+name+" (μK sr)", d.Coverage, values))
+				f.chart.Panels = append(f.chart.Panels, uvPanel("Visibility of "+name+" (μK sr)", d.Coverage, values, nil))
 			}
 		}
 	}
@@ -110,14 +108,14 @@ func arrayFigure(d *results.Details, bands []results.Band) figure {
 	if hasCoverage(d) {
 		f.Caption += "The coverage is the fitted samples and their mirror images, thinned if they are many. " +
 			"Dashed circles are the edges of the bands, at a radius of ℓ/2π. A band with few tracks has large errors."
-		p := uvPanel("Samples and band edges", d.Coverage, nil)
+		var edges []float64
 		for b, band := range bands {
 			if b == 0 {
-				p.Field.Rings = []float64{float64(band.LMin) / (2 * math.Pi)}
+				edges = []float64{float64(band.LMin) / (2 * math.Pi)}
 			}
-			p.Field.Rings = append(p.Field.Rings, float64(band.LMax)/(2*math.Pi))
+			edges = append(edges, float64(band.LMax)/(2*math.Pi))
 		}
-		f.chart.Panels = append(f.chart.Panels, p)
+		f.chart.Panels = append(f.chart.Panels, uvPanel("Samples and band edges", d.Coverage, nil, edges))
 	}
 	return f
 }

@@ -15,7 +15,7 @@ const powerLabel = "ℓ(ℓ+1)Cₗ/2π (μK²)"
 func spectraFigure(r *results.Results, theory *results.Theory) figure {
 	f := figure{
 		Name: "spectra", Title: "Recovered spectra",
-		Caption: "Maximum-likelihood band-powers with 1σ errors. The level lines are the input seen through each band's window: " +
+		Caption: "Fitted band-powers with 1σ errors. The level lines are the input seen through each band's window: " +
 			"if that is the true spectrum, about two bars in three cross them. An estimate may be negative where noise dominates.",
 	}
 	if r.Verdict != nil {

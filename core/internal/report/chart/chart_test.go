@@ -3,8 +3,10 @@ package chart
 import (
 	"bytes"
 	"image"
+	"image/png"
 	"math"
 	"math/rand/v2"
+	"os/exec"
 	"slices"
 	"strconv"
 	"strings"
@@ -114,7 +116,7 @@ func TestOutlinesSpanWhatTheFontMeasures(t *testing.T) {
 	types := newTypesetter()
 	style := types.style(100)
 	var canvas recorder.Canvas
-	types.Draw(newOutliner(&canvas), text, style, vg.Point{})
+	types.Draw(newPDFCanvas(&canvas), text, style, vg.Point{})
 	right := vg.Length(0)
 	for _, part := range canvas.Actions[len(canvas.Actions)-1].(*recorder.Fill).Path {
 		right = max(right, part.Pos.X)
@@ -125,6 +127,37 @@ func TestOutlinesSpanWhatTheFontMeasures(t *testing.T) {
 	for _, r := range text {
 		if index, _ := types.Fonts.Lookup(style.Font, 1).Face.GlyphIndex(nil, r); index == 0 {
 			t.Errorf("the font lacks %c", r)
+		}
+	}
+}
+
+// Poppler is the other program here. The map is blue in the south and red in the north, and so is its colour bar.
+func TestPDFHasItsImagesUpright(t *testing.T) {
+	pdftoppm, err := exec.LookPath("pdftoppm")
+	if err != nil {
+		t.Skip("pdftoppm is not on PATH")
+	}
+	axis := Axis{Max: 1}
+	r, err := Figure{Panels: []Panel{{X: axis, Y: axis, Field: &Field{Size: 2, Block: 1, Scale: Signed, Values: []float64{-1, -1, 1, 1}}}}}.Render()
+	if err != nil {
+		t.Fatal(err)
+	}
+	command := exec.CommandContext(t.Context(), pdftoppm, "-png", "-r", "72", "-")
+	command.Stdin = bytes.NewReader(r.PDF)
+	output, err := command.Output()
+	if err != nil {
+		t.Fatal(err)
+	}
+	img, err := png.Decode(bytes.NewReader(output))
+	if err != nil {
+		t.Fatal(err)
+	}
+	foot := int(r.Height) - footHeight
+	for _, x := range []int{leftMargin + 20, leftMargin + frameHeight + 3} {
+		southRed, _, southBlue, _ := img.At(x, foot-10).RGBA()
+		northRed, _, northBlue, _ := img.At(x, foot-frameHeight+10).RGBA()
+		if southBlue <= southRed || northRed <= northBlue {
+			t.Errorf("at x = %d the south is %v and the north %v", x, img.At(x, foot-10), img.At(x, foot-frameHeight+10))
 		}
 	}
 }

@@ -24,7 +24,7 @@ type Field struct {
 	X, Y   []float64
 	Radius float64   // of a dot, in the units of the axes
 	DX, DY []float64 // an arrow on each dot, in the units of the axes; left out of a crowd
-	Rings  []float64 // radii of circles about the origin
+	Rings  []float64 // radii of circles about the origin, which must fit the axes
 
 	image image.Image // of a crowd, drawn once for both formats
 }
@@ -117,10 +117,8 @@ func (f frame) field(d *Field, style text.Style) {
 		f.dots(d, colours)
 	}
 	for _, radius := range d.Rings {
-		if radius > 0 && radius < f.x.Max {
-			f.SetLineStyle(draw.LineStyle{Color: Ink, Width: 0.6, Dashes: []vg.Length{2.5, 1.5}})
-			f.Stroke(circle(f.point(0, 0), f.length(radius)))
-		}
+		f.SetLineStyle(draw.LineStyle{Color: Ink, Width: 0.6, Dashes: []vg.Length{2.5, 1.5}})
+		f.Stroke(circle(f.point(0, 0), f.length(radius)))
 	}
 	if d.Values != nil {
 		f.colourBar(colours, style)

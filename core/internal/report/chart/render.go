@@ -37,7 +37,7 @@ func (f Figure) Render() (*Rendered, error) {
 
 	r := &Rendered{Width: panelWidth, Height: height.Points()}
 	pdf := vgpdf.New(sheet.X, sheet.Y)
-	page := draw.NewCanvas(newOutliner(pdf), sheet.X, sheet.Y)
+	page := draw.NewCanvas(newPDFCanvas(pdf), sheet.X, sheet.Y)
 	var body []byte
 	for i, p := range panels {
 		left, top := vg.Length(i%columns)*panelWidth, vg.Length(i/columns)*height

@@ -1,15 +1,16 @@
 package chart
 
 import (
+	"image"
+
 	"golang.org/x/image/font/sfnt"
 	"golang.org/x/image/math/fixed"
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/vg"
 )
 
-// outliner draws text as the outlines of its glyphs. gonum's PDF canvas has no
-// Greek, as it encodes text in code page 1252, and it embeds 200 kB for each font.
-type outliner struct {
+// pdfCanvas mends the text and the images of gonum's PDF canvas.
+type pdfCanvas struct {
 	vg.Canvas
 	glyphs map[glyphKey]glyph
 }
@@ -25,29 +26,40 @@ type glyph struct {
 	advance vg.Length
 }
 
-func newOutliner(c vg.Canvas) outliner { return outliner{c, map[glyphKey]glyph{}} }
+func newPDFCanvas(c vg.Canvas) pdfCanvas { return pdfCanvas{c, map[glyphKey]glyph{}} }
 
-func (o outliner) FillString(face font.Face, at vg.Point, text string) {
+// DrawImage turns the image over, as gonum draws it upside down.
+func (c pdfCanvas) DrawImage(box vg.Rectangle, img image.Image) {
+	c.Push()
+	defer c.Pop()
+	c.Translate(vg.Point{Y: box.Min.Y + box.Max.Y})
+	c.Scale(1, -1)
+	c.Canvas.DrawImage(box, img)
+}
+
+// FillString draws the outlines of the glyphs. gonum's own has no Greek, as it
+// encodes text in code page 1252, and it embeds a whole font in each file.
+func (c pdfCanvas) FillString(face font.Face, at vg.Point, text string) {
 	size := face.Font.Size
 	var path vg.Path
 	for _, r := range text {
 		key := glyphKey{face.Face, r}
-		g, ok := o.glyphs[key]
+		g, ok := c.glyphs[key]
 		if !ok {
 			g = loadGlyph(key)
-			o.glyphs[key] = g
+			c.glyphs[key] = g
 		}
 		for _, part := range g.path {
 			part.Pos = at.Add(part.Pos.Scale(size))
-			if c := part.Control; c != nil {
-				part.Control = []vg.Point{at.Add(c[0].Scale(size)), at.Add(c[1].Scale(size))}
+			if pulls := part.Control; pulls != nil {
+				part.Control = []vg.Point{at.Add(pulls[0].Scale(size)), at.Add(pulls[1].Scale(size))}
 			}
 			path = append(path, part)
 		}
 		at.X += g.advance * size
 	}
 	if path != nil {
-		o.Fill(path)
+		c.Fill(path)
 	}
 }
 
