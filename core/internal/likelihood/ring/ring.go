@@ -41,9 +41,10 @@ type Solver struct {
 // New prepares the blocks. The samples must pass Exact.
 func New(p *likelihood.Problem, workers int) (*Solver, error) {
 	s := &Solver{problem: p, nodes: likelihood.Radial(p).Nodes, rings: findRings(p)}
-	if need := s.bytes(); p.Memory > 0 && need > p.Memory {
-		return nil, fault.Field("simulation.memory", "the ring solver needs about %s for %d rings and has %s; "+
-			"raise instrument.redundancy_tolerance, lower the last of bands.edges, or allow more memory",
+	// Half is left for the samples and their simulation, which grow with the rings.
+	if need := 2 * s.bytes(); p.Memory > 0 && need > p.Memory {
+		return nil, fault.Field("simulation.memory", "baselines of %[2]d distinct lengths need about %[1]s, and the job has %[3]s; "+
+			"raise instrument.redundancy_tolerance above the scatter of the positions, lower the last of bands.edges, or allow more memory",
 			memory.Format(need), len(s.rings), memory.Format(p.Memory))
 	}
 	kernels := s.kernels(workers)
