@@ -18,6 +18,7 @@ import (
 	"github.com/visibias/visibias/core/internal/job"
 	"github.com/visibias/visibias/core/internal/linalg"
 	"github.com/visibias/visibias/core/internal/pluginhost"
+	"github.com/visibias/visibias/core/internal/report"
 	"github.com/visibias/visibias/core/internal/results"
 	"github.com/visibias/visibias/core/internal/store"
 	"github.com/visibias/visibias/internal/fault"
@@ -96,7 +97,7 @@ func (o *Outcome) WriteText(w io.Writer) error {
 		text = console.Text(o.outcome.Document)
 	}
 	if o.outcome.Folder != "" {
-		text += fmt.Sprintf("Report: %s\n", filepath.Join(o.outcome.Folder, "report.html"))
+		text += fmt.Sprintf("Report: %s\n", filepath.Join(o.outcome.Folder, report.PageFile))
 	}
 	_, err := io.WriteString(w, text)
 	return err

@@ -1,4 +1,4 @@
-// Package earth places sites on the WGS 84 ellipsoid.
+// Package earth places sites on the WGS 84 ellipsoid, and says how fast they turn.
 package earth
 
 import (
@@ -9,6 +9,9 @@ import (
 
 // Radius is the Earth's at the equator, in metres.
 const Radius = 6378137.0
+
+// TurnsPerDay is the turns of hour angle in a day of 86400 s.
+const TurnsPerDay = 360.98564736629 / 360
 
 const (
 	flattening    = 1 / 298.257223563

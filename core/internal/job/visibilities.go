@@ -8,6 +8,7 @@ import (
 	"math"
 
 	"github.com/visibias/visibias/core/internal/budget"
+	"github.com/visibias/visibias/core/internal/earth"
 	"github.com/visibias/visibias/core/internal/experiment"
 	"github.com/visibias/visibias/core/internal/instrument"
 	"github.com/visibias/visibias/core/internal/results"
@@ -177,10 +178,9 @@ func readVisibilities(ctx context.Context, x *experiment.Experiment, path string
 	for i, sample := range data.Samples {
 		points[i] = instrument.Track{Radius: math.Hypot(sample.U, sample.V), Pairs: float64(data.Rows[i])}
 	}
-	const siderealPerSolar = 1.0027379 // a file's times are solar, and a step is of hour angle
 	weights, err := instrument.Radiometer{
 		Noise: s.Noise, SolidAngle: x.Beam.SolidAngle(), Wavelength: s.Instrument.Wavelength(),
-		Times: len(times), Step: siderealPerSolar * last / float64(max(len(times)-1, 1)),
+		Times: len(times), Step: earth.TurnsPerDay * last / float64(max(len(times)-1, 1)),
 	}.SampleWeights(points)
 	for i, weight := range weights {
 		data.Samples[i].Weight *= weight

@@ -8,8 +8,8 @@ import (
 	"io/fs"
 	"math"
 	"os"
-	"regexp"
 	"strconv"
+	"strings"
 
 	"github.com/visibias/visibias/internal/fault"
 )
@@ -25,10 +25,14 @@ func (n Number) Known() bool { return !math.IsNaN(float64(n)) && !math.IsInf(flo
 
 // MarshalJSON writes the shortest text that reads back to the same bits.
 func (n Number) MarshalJSON() ([]byte, error) {
+	return n.append(nil), nil
+}
+
+func (n Number) append(text []byte) []byte {
 	if !n.Known() {
-		return []byte("null"), nil
+		return append(text, "null"...)
 	}
-	return json.Marshal(float64(n))
+	return strconv.AppendFloat(text, float64(n), 'g', -1, 64)
 }
 
 // UnmarshalJSON reads a number or null.
@@ -37,7 +41,9 @@ func (n *Number) UnmarshalJSON(data []byte) error {
 		*n = Unknown
 		return nil
 	}
-	return json.Unmarshal(data, (*float64)(n))
+	value, err := strconv.ParseFloat(string(data), 64)
+	*n = Number(value)
+	return err
 }
 
 // Values is a list of numbers, each written as a Number is.
@@ -45,11 +51,11 @@ type Values []float64
 
 // MarshalJSON writes an array.
 func (v Values) MarshalJSON() ([]byte, error) {
-	numbers := make([]Number, len(v))
-	for i, x := range v {
-		numbers[i] = Number(x)
+	text := []byte{'['}
+	for _, x := range v {
+		text = append(Number(x).append(text), ',')
 	}
-	return json.Marshal(numbers)
+	return append(bytes.TrimSuffix(text, []byte(",")), ']'), nil
 }
 
 // UnmarshalJSON reads an array of numbers and nulls.
@@ -72,8 +78,8 @@ func Rounded(values []float64, digits int) Values {
 	return rounded
 }
 
-// bareNumber matches a line of indented JSON that is only an element of an array of numbers.
-var bareNumber = regexp.MustCompile(`^(null|-?[0-9][^"]*)$`)
+// isNumber reports whether a trimmed line of indented JSON is an element of an array of numbers.
+func isNumber(line []byte) bool { return strings.IndexByte("-0123456789n", line[0]) >= 0 }
 
 // Write writes a document as indented JSON, with each array of numbers on one line.
 func Write(w io.Writer, document any) error {
@@ -84,7 +90,7 @@ func Write(w io.Writer, document any) error {
 	out, joining := make([]byte, 0, len(indented)/2), false
 	for line := range bytes.SplitSeq(indented, []byte("\n")) {
 		trimmed := bytes.TrimLeft(line, " ")
-		switch number := bareNumber.Match(trimmed); {
+		switch number := isNumber(trimmed); {
 		case number && joining:
 			out = append(append(out, ' '), trimmed...)
 		case number || joining && trimmed[0] == ']':

@@ -6,6 +6,7 @@ import (
 	"io"
 	"os"
 
+	"github.com/visibias/visibias/core/internal/earth"
 	"github.com/visibias/visibias/core/internal/formats/npz"
 )
 
@@ -63,7 +64,7 @@ func (s *npzSink) writeHeader(o *Observation) {
 		positions = append(positions, r[:]...)
 	}
 	for _, t := range o.Times {
-		seconds, hourAngles, psi = append(seconds, t.Seconds), append(hourAngles, t.HourAngle), append(psi, t.Rotation)
+		seconds, hourAngles, psi = append(seconds, t.Seconds/earth.TurnsPerDay), append(hourAngles, t.HourAngle), append(psi, t.Rotation)
 	}
 	for _, p := range o.Pairs {
 		pairs = append(pairs, p.J, p.K)

@@ -13,7 +13,7 @@ const (
 	j2000         = 2451545.0 // Julian date
 	secondsPerDay = 86400
 	degree        = math.Pi / 180
-	siderealRate  = 360.98564736629 * degree // in a day
+	siderealRate  = 2 * math.Pi * earth.TurnsPerDay // in a day
 )
 
 // siderealAngle returns Greenwich mean sidereal time at a Julian date, taking UTC for UT1.

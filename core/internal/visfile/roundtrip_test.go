@@ -12,6 +12,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/visibias/visibias/core/internal/earth"
 	"github.com/visibias/visibias/core/internal/instrument"
 )
 
@@ -46,7 +47,7 @@ func checkRoundTrip(t *testing.T, s *scene, name string) {
 		time, pair := i/(len(s.Pairs)-1), i%(len(s.Pairs)-1)+1
 		want := s.slice(time)[pair].UVW
 		if math.Abs(row.U-want[0])+math.Abs(row.V-want[1])+math.Abs(row.W-want[2]) > 1e-13 || !near(row.Weight, sceneWeight, 1e-14) ||
-			(instrument.Pair{J: int32(row.J), K: int32(row.K)}) != s.Pairs[pair] || !near(row.Time, s.Times[time].Seconds, 0.003) { // sidereal against solar time
+			(instrument.Pair{J: int32(row.J), K: int32(row.K)}) != s.Pairs[pair] || !near(row.Time, s.Times[time].Seconds/earth.TurnsPerDay, 1e-6) {
 			t.Fatalf("row %d is %+v", i, row)
 		}
 	}
@@ -58,7 +59,7 @@ func checkRoundTrip(t *testing.T, s *scene, name string) {
 func TestPairsOf400AntennasAndTimesASecondApart(t *testing.T) {
 	s := polarScene(20, 2, true)
 	s.Pairs = []instrument.Pair{{J: 0, K: 255}, {J: 255, K: 256}, {J: 398, K: 399}}
-	s.Times[1] = instrument.Time{Seconds: 1, HourAngle: s.Times[0].HourAngle + siderealRate/86400}
+	s.Times[1] = instrument.Time{Seconds: earth.TurnsPerDay, HourAngle: s.Times[0].HourAngle + siderealRate/86400}
 	for _, name := range formats {
 		rows, _ := allRows(t, open(t, s.write(t, name, nil), Options{}))
 		for i, row := range rows {
