@@ -3,6 +3,9 @@
 // The numbers of a job are its JSON documents, which docs/results.md describes.
 // They, and every name here, stay valid in all later releases. Structs may gain
 // fields, so write their literals with field names.
+//
+// A job changes two settings of the whole process: it puts its own matrix product
+// behind gonum, and sets the garbage collector's limit to the study's memory.
 package core
 
 import (

@@ -41,6 +41,7 @@ func Load(s *study.Study) (*Experiment, error) {
 	if x.Memory == 0 {
 		x.Memory = memory.Allowance()
 	}
+	memory.Hold(x.Memory)
 	if err := x.loadSky(); err != nil {
 		return nil, err
 	}

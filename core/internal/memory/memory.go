@@ -4,6 +4,7 @@ package memory
 import (
 	"fmt"
 	"os"
+	"runtime/debug"
 	"strconv"
 	"strings"
 )
@@ -34,6 +35,13 @@ func Allowance() int64 {
 		return fallback
 	}
 	return total / 5 * 4
+}
+
+// Hold makes the garbage collector keep the process near bytes, unless the user has set its limit.
+func Hold(bytes int64) {
+	if os.Getenv("GOMEMLIMIT") == "" {
+		debug.SetMemoryLimit(bytes)
+	}
 }
 
 // Format writes a number of bytes for a message.
