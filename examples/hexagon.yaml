@@ -9,7 +9,7 @@ instrument:
   frequency: 90 GHz
   layout: {hex: 3, spacing: 30 mm}  # 19 antennas
   beam: {power_fwhm: 9 deg}
-  feeds: linear
+  feeds: circular
   mount: ground
 observation:
   latitude: -30 deg
