@@ -82,3 +82,17 @@ func TestAnEmptyTensorTemplate(t *testing.T) {
 		t.Errorf("r = %v", r)
 	}
 }
+
+func TestJitteredHornsAreRefusedWithTheRemedy(t *testing.T) {
+	d := newDesk(t)
+	table := "east north\n"
+	for j := range 400 {
+		table += fmt.Sprintf("%.7f %.7f\n", 0.0158*float64(j%20)+5e-4*math.Sin(float64(j*j)), 0.0158*float64(j/20)+5e-4*math.Cos(float64(j*j*j)))
+	}
+	d.write("horns.txt", table)
+	args := append([]string{"forecast", "study.yaml"}, sets("instrument.layout={file: horns.txt}", "simulation.memory=300 MB")...)
+	d.refuses("raise instrument.redundancy_tolerance", args...)
+	if out, log := d.exits(0, append(args, "--set", "instrument.redundancy_tolerance=4 mm")...); !strings.Contains(out, "400 antennas") || !strings.Contains(log, "group's mean") {
+		t.Errorf("%s%s", out, log)
+	}
+}

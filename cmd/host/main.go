@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/signal"
 	"syscall"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -22,9 +23,19 @@ const (
 
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	// A second Ctrl-C ends the program at once. Finished draws are already saved.
-	context.AfterFunc(ctx, stop)
+	// A long factorization cannot be interrupted, and need not be waited for:
+	// finished draws are saved, and plugins end with the host.
+	context.AfterFunc(ctx, func() {
+		stop()
+		time.Sleep(2 * time.Second)
+		os.Exit(interrupted())
+	})
 	os.Exit(execute(ctx))
+}
+
+func interrupted() int {
+	fmt.Fprintln(os.Stderr, "\nvisibias: interrupted. Any finished draws are saved; give the same command to go on.")
+	return exitFailure
 }
 
 // badUsage is a mistake on the command line.
@@ -42,8 +53,7 @@ func execute(ctx context.Context) int {
 	case err == nil:
 		return 0
 	case ctx.Err() != nil:
-		fmt.Fprintln(os.Stderr, "\nvisibias: interrupted. Finished draws are saved; give the same command to go on.")
-		return exitFailure
+		return interrupted()
 	case !started || errors.As(err, new(badUsage)):
 		fmt.Fprintf(os.Stderr, "visibias: %v\nSee '%s --help'.\n", err, command.CommandPath())
 		return exitBadInput

@@ -79,6 +79,7 @@ func pluginCommand() *cobra.Command {
   visibias plugin check -- python3 my_plugin.py`,
 		Args: cobra.MinimumNArgs(1), ValidArgsFunction: cobra.FixedCompletions(names, cobra.ShellCompDirectiveDefault),
 		RunE: withPlugins(func(c *cobra.Command, args []string, o core.Options) error {
+			o.Log = os.Stderr
 			return core.CheckPlugin(c.Context(), os.Stdout, args, o)
 		}),
 	}, &cobra.Command{

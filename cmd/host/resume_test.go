@@ -82,3 +82,39 @@ func TestShardsMergeToTheWholeJob(t *testing.T) {
 		d.sameFile(file, command+"joined", command+"whole")
 	}
 }
+
+// The script stands for a plugin that imports a module: its checksum does not see what it runs.
+func TestAPluginThatChangedUnseenIsNotResumed(t *testing.T) {
+	d := newDesk(t)
+	d.write("plugin.sh", "exec '"+d.command().Path+"' plugin serve \"$(cat module)\"\n")
+	d.write("module", "gain")
+	const entry = "systematics=[{name: mine, command: [sh, plugin.sh], params: {rms: 0.01}}]"
+	d.run("out", entry)
+	d.run("out", entry)
+	d.write("module", "crosstalk")
+	d.refuses("no longer gives", "run", "study.yaml", "--out", "out", "--set", entry)
+}
+
+// testdata/version1 is a folder as the first release left it, after a run and a tolerance search of the
+// small study, but with smaller maps and no report.
+func TestAVersion1FolderOpensAndResumes(t *testing.T) {
+	d := newDesk(t)
+	if err := os.CopyFS(filepath.Join(d.dir, "old"), os.DirFS("testdata/version1")); err != nil {
+		t.Fatal(err)
+	}
+	stored := read[results](d, "old", "results.json")
+	d.exits(0, "report", "old")
+	page, err := os.ReadFile(filepath.Join(d.dir, "old", "report.html"))
+	if err != nil || !bytes.Contains(page, []byte("are tolerable")) || !bytes.Contains(page, []byte("pointing may reach")) {
+		t.Errorf("the report lacks a verdict: %v", err)
+	}
+	if _, log := d.exits(0, "run", "study.yaml", "--out", "old"); !strings.Contains(log, "holds 4 of the 4 draws") {
+		t.Error(log)
+	}
+	// Old draws can be mixed with new ones only while a seed gives the same sky and errors.
+	for name, s := range d.run("new").Spectra {
+		if old := stored.Spectra[name]; !near(s.Estimate[1], old.Estimate[1], 1e-4*s.Sigma[1]) || !near(s.Alpha[1], old.Alpha[1], 1e-4) {
+			t.Errorf("%s was %+v, and is %+v", name, old, s)
+		}
+	}
+}

@@ -135,3 +135,18 @@ func TestReproduce(t *testing.T) {
 		t.Error(out)
 	}
 }
+
+func TestWarnings(t *testing.T) {
+	d := newDesk(t)
+	d.exits(0, "simulate", "study.yaml", "--out", "a.npz")
+	for want, args := range map[string][]string{
+		"inside the bands":    {"forecast", "study.yaml", "--set", "sky.lmax=150"},
+		"changes nothing":     {"run", "study.yaml", "--set", "systematics.0.params.rms=0"},
+		"do not describe":     {"estimate", "a.npz", "--study", "study.yaml", "--set", "instrument.beam.power_sigma=3deg"},
+		"simulation.accuracy": {"simulate", "study.yaml", "--out", "b.npz", "--set", "systematics.0.params.rms=90deg", "--set", "observation.samples=1"},
+	} {
+		if _, log := d.exits(0, args...); !strings.Contains(log, want) {
+			t.Errorf("%q logs %q, want %q", args, log, want)
+		}
+	}
+}

@@ -16,6 +16,7 @@ import (
 	"github.com/visibias/visibias/core/internal/parallel"
 	"github.com/visibias/visibias/core/internal/results"
 	"github.com/visibias/visibias/core/internal/simulate"
+	"github.com/visibias/visibias/internal/fault"
 )
 
 // Journal keeps finished draws, so that no later run repeats them.
@@ -112,6 +113,9 @@ type Runner struct {
 // sceneShare is the part of the memory that the simulation may take. The solver has the rest.
 const sceneShare = 0.4
 
+// freshShare is that of a draw with a sky of its own. It does not follow the workers, because it can choose the path.
+const freshShare = sceneShare / 8
+
 // NewRunner simulates and fits the observation without errors. It calls announce once the solver is chosen.
 func NewRunner(ctx context.Context, x *experiment.Experiment, workers int, announce func(*Fitter)) (r *Runner, err error) {
 	r = &Runner{Experiment: x, workers: workers}
@@ -146,7 +150,10 @@ func (r *Runner) outcome(fit likelihood.Fit, data *simulate.Data) Outcome {
 type Series struct {
 	Key   string // names it in the journal
 	Label string // names it to the user
-	// Systematics configures the plugins. It is not called if the journal has every draw.
+	// Verify asks that one stored draw be computed again and compared. A checksum
+	// cannot see all that a plugin depends on, such as the modules that it imports.
+	Verify bool
+	// Systematics configures the plugins. It is called only if a draw is to be computed.
 	Systematics func(context.Context) ([]simulate.Systematic, error)
 }
 
@@ -170,12 +177,22 @@ func (r *Runner) stored(series Series, draws []int) (records []Record, missing [
 // Draws returns the records of the given draws, and computes and stores those that the journal lacks.
 func (r *Runner) Draws(ctx context.Context, series Series, draws []int) ([]Record, error) {
 	records, missing, err := r.stored(series, draws)
-	if err != nil || len(missing) == 0 {
+	verify := series.Verify && len(missing) < len(draws)
+	if err != nil || len(missing) == 0 && !verify {
 		return records, err
 	}
 	systematics, err := series.Systematics(ctx)
 	if err != nil {
 		return nil, err
+	}
+	if verify {
+		i := 0
+		for i < len(missing) && missing[i] == i {
+			i++
+		}
+		if err := r.verify(ctx, systematics, draws[i], records[i]); err != nil {
+			return nil, err
+		}
 	}
 	var lock sync.Mutex
 	done := len(draws) - len(missing)
@@ -203,6 +220,23 @@ func (r *Runner) Draws(ctx context.Context, series Series, draws []int) ([]Recor
 	return records, err
 }
 
+func (r *Runner) verify(ctx context.Context, systematics []simulate.Systematic, draw int, stored Record) error {
+	const rounding = 1e-5 // sigmas: far above what another processor changes
+	again, err := r.draw(ctx, systematics, draw)
+	if err != nil {
+		return err
+	}
+	same := len(again.Fit.Power) == len(stored.Fit.Power)
+	for a := 0; same && a < len(again.Fit.Power); a++ {
+		same = !(math.Abs(again.Fit.Power[a]-stored.Fit.Power[a]) > rounding*again.Fit.Sigma[a])
+	}
+	if same {
+		return nil
+	}
+	return fault.Field("--out", "draw %d no longer gives the numbers that the output folder holds for it, so a plugin, or something "+
+		"that it imports or reads, has changed; choose another folder, or delete that one", draw)
+}
+
 // First returns the numbers of the first n draws.
 func First(n int) []int {
 	draws := make([]int, n)
@@ -215,7 +249,7 @@ func First(n int) []int {
 func (r *Runner) draw(ctx context.Context, systematics []simulate.Systematic, number int) (record Record, err error) {
 	scene, reference, refit := r.Scene, r.ErrorFreeFit, r.refit
 	if r.Experiment.Study.FreshSky {
-		if scene, err = r.Experiment.Scene(number, 1, sceneShare/float64(r.workers)); err != nil {
+		if scene, err = r.Experiment.Scene(number, 1, freshShare); err != nil {
 			return record, err
 		}
 		data, err := scene.Observe(ctx, nil, number)

@@ -207,6 +207,7 @@ func (s *search) conclude(trials []trial) results.Search {
 	}
 	near, far := trials[0], trials[1]
 	value, limiting := s.crossing(near, far, nil)
+	value = max(s.dial.Low, min(s.dial.High, value))
 	found.Value, found.Limiting, found.LimitedBy = results.Number(value), near.tests[limiting].Measure, near.tests[limiting].Phrase()
 	if n := len(near.sample.records); n > 1 {
 		source := rand.New(rand.NewPCG(random.Seed(s.runner.Experiment.Study.Seed, "resampling", 0), 0))
@@ -218,7 +219,8 @@ func (s *search) conclude(trials []trial) results.Search {
 			values[i], _ = s.crossing(near, far, picks)
 		}
 		slices.Sort(values)
-		found.Low, found.High = results.Number(min(value, values[resamples/40])), results.Number(max(value, values[resamples-1-resamples/40]))
+		found.Low = results.Number(min(value, max(values[resamples/40], s.dial.Low)))
+		found.High = results.Number(max(value, min(values[resamples-1-resamples/40], s.dial.High)))
 	}
 	return found
 }
@@ -248,7 +250,7 @@ func (s *search) crossing(near, far trial, picks []int) (amplitude float64, limi
 func (t trial) point() results.Point {
 	p := results.Point{
 		Amplitude: t.amplitude, Draws: len(t.sample.records) + len(t.sample.failed), Failed: len(t.sample.failed),
-		Worst: worst(t.tests), Alpha: map[string]float64{}, Beta: map[string]float64{},
+		Worst: worst(t.tests), Warnings: t.sample.warnings(), Alpha: map[string]float64{}, Beta: map[string]float64{},
 	}
 	largest := func(values results.Values) float64 { return slices.Max(slices.DeleteFunc(values, math.IsNaN)) }
 	for _, k := range spectrum.Kinds {

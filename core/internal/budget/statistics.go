@@ -153,6 +153,8 @@ func (s sample) verdict() *results.Verdict {
 		figure += fmt.Sprintf(" +- %.2g", v.Worst.Error)
 	}
 	switch {
+	case len(s.runner.Experiment.Study.Systematics) == 0:
+		v.Tolerable, v.Summary = true, "The study lists no systematics, so every draw is the error-free fit"
 	case v.Worst.Value > v.Limit:
 		v.Summary = fmt.Sprintf("The errors are not tolerable: %s, above the limit of %g", figure, v.Limit)
 	case len(s.failed) > 0:

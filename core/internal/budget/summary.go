@@ -7,6 +7,7 @@ import (
 
 	"github.com/visibias/visibias/core/internal/likelihood"
 	"github.com/visibias/visibias/core/internal/results"
+	"github.com/visibias/visibias/core/internal/simulate"
 	"github.com/visibias/visibias/core/internal/spectrum"
 	"github.com/visibias/visibias/internal/fault"
 )
@@ -64,6 +65,9 @@ func (f *Fitter) Results(fit likelihood.Fit, r float64) *results.Results {
 	}
 	if outcome.FirstBand != nil || outcome.Template != nil {
 		res.R = &results.R{Input: r, FirstBand: ratioEstimate(outcome.FirstBand), Template: ratioEstimate(outcome.Template)}
+		if slices.ContainsFunc([]results.Values{outcome.FirstBand, outcome.Template}, func(r results.Values) bool { return r != nil && r[0]+2*r[1] < 0 }) {
+			res.Warnings = []string{"BB scatters so low on this sky that r + 2 sigma is negative, and is no usable limit; the observed errors shrink with the estimate"}
+		}
 	}
 	return res
 }
@@ -114,7 +118,7 @@ func (r *Runner) Summarize(records []Record) (*results.Results, error) {
 		value, _ := mean(s.each(func(with, _ *Outcome) float64 { return with.StokesV[band] }))
 		res.StokesV.WithErrors = append(res.StokesV.WithErrors, value)
 	}
-	res.Warnings = s.warnings()
+	res.Warnings = append(res.Warnings, s.warnings()...)
 	return res, nil
 }
 
@@ -148,8 +152,7 @@ func (s sample) warnings() (warnings []string) {
 		warnings = append(warnings, fmt.Sprintf("%d of the skies give a likelihood with no maximum, so their draws use the quadratic estimator", quadratic))
 	}
 	if shortfall > 0 {
-		warnings = append(warnings, fmt.Sprintf("some patterns are too far from the nominal beam to meet simulation.accuracy: "+
-			"their visibilities are good to about %.1g of the rms", shortfall))
+		warnings = append(warnings, simulate.ShortfallWarning(shortfall))
 	}
 	if len(s.failed) > 0 {
 		warnings = append(warnings, fmt.Sprintf("%d fits did not converge and are in no average; the first is draw %d (%s)",

@@ -107,6 +107,14 @@ func (e *Estimator) FisherSigma() []float64 {
 	return sigma
 }
 
+// Surprise returns the largest distance of a fit from the input, in Fisher errors.
+func (e *Estimator) Surprise(fit likelihood.Fit) (sigmas float64) {
+	for _, a := range e.Windows.Free {
+		sigmas = max(sigmas, math.Abs(fit.Power[a]-e.Windows.Input[a])/math.Sqrt(e.Windows.Covariance.At(a, a)))
+	}
+	return sigmas
+}
+
 // Values returns a converged fit's estimates and errors, with NaN for band-powers that are not fitted.
 func (e *Estimator) Values(fit likelihood.Fit) (power, sigma []float64) {
 	power = slices.Repeat([]float64{math.NaN()}, e.Problem.Size())

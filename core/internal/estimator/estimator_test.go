@@ -86,7 +86,7 @@ func TestFisherErrors(t *testing.T) {
 func TestEstimatesAverageToTheWindowedInput(t *testing.T) {
 	size, skies := small, 150
 	if long {
-		size, skies = nil, 200
+		size, skies = nil, 600 // the scatter of 200 is itself uncertain by 5%
 	}
 	cases := map[string][]string{
 		"wmap7": size,
@@ -123,6 +123,21 @@ func TestEstimatesAverageToTheWindowedInput(t *testing.T) {
 		t.Logf("%s: chi-square %.1f for %d means, p = %.3f; scatter within %.0f%% of the Fisher errors", name, chi2, n, p, 100*worst)
 		if p < 0.001 || worst > 0.2 {
 			t.Errorf("%s is biased, or scatters wrongly", name)
+		}
+	}
+}
+
+func TestPowerAboveTheLastEdgeBiasesNoBand(t *testing.T) {
+	const skies = 40
+	x, e := prepare(t, "instrument.layout.square=4", "bands.edges=[28, 88, 155]", "estimator.optimizer=quadratic",
+		"sky.lmin=155", "sky.spectra={flat: {tt: 30, ee: 10, bb: 10}}")
+	means := make([]float64, e.Problem.Size())
+	for i := range skies {
+		floats.AddScaled(means, 1.0/skies, fitSky(t, x, e, i).Power)
+	}
+	for a, sigma := range e.FisherSigma() {
+		if math.Abs(means[a]) > 4*sigma/math.Sqrt(skies) || sigma > 1 {
+			t.Errorf("band-power %d averages %g, with errors of %g", a, means[a], sigma)
 		}
 	}
 }

@@ -138,6 +138,10 @@ func (x *Experiment) loadSky() (err error) {
 	if s.LMax > 0 {
 		lmax = s.LMax
 	}
+	if lmin > x.Study.Edges[0] && s.LMin > 0 || lmax < x.lastEdge() {
+		x.Warnings = append(x.Warnings, fmt.Sprintf("the sky is cut to l = %d-%d, inside the bands, which span %d-%d; the rest of them is empty, "+
+			"and its errors are far too small. Change sky.lmin or sky.lmax, or set it to null", lmin, lmax, x.Study.Edges[0], x.lastEdge()))
+	}
 	if x.Sky = x.Sky.Cut(lmin, lmax); x.Tensor != nil {
 		x.Tensor = x.Tensor.Cut(lmin, lmax)
 		x.Sky = x.Sky.Plus(s.R, x.Tensor)

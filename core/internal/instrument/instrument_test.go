@@ -141,6 +141,7 @@ func TestRefusals(t *testing.T) {
 		{"span l = 3144 to 4446", Square(2, 1), nil},
 		{"below", nil, []string{"observation.declination=40 deg"}},
 		{"arcs of rings", nil, []string{"instrument.mount=ground", "observation.latitude=-60 deg"}},
+		{"larger cells", nil, []string{"noise.cell=1 um"}},
 		{"redundancy_tolerance", jittered, []string{"observation.samples=5000"}},
 	} {
 		if _, err := observe(t, c.positions, c.overrides...); !fault.IsInput(err) || !strings.Contains(err.Error(), c.want) {

@@ -42,12 +42,24 @@ func (o *Observation) PairWeights(groups []Group) []float64 {
 func (r Radiometer) SampleWeights(points []Track) ([]float64, error) {
 	for i := range points {
 		points[i].Pairs /= float64(r.Times)
+		if err := checkCell(r.Noise, points[i].Radius*r.Wavelength); err != nil {
+			return nil, err
+		}
 	}
 	weights, rings := r.weights(points)
 	if r.Kind == "per_cell" && (r.Step == 0 || 2*rings > len(points)) {
 		return nil, errNotRings
 	}
 	return weights, nil
+}
+
+// checkCell refuses cells too small to count out to a baseline of the given metres.
+func checkCell(n study.Noise, longest float64) error {
+	const mostCells = 2000
+	if n.Kind == "per_cell" && longest/n.Cell > mostCells {
+		return fault.Field("noise.cell", "the bands reach %.3g cells from the centre of the uv plane, and the limit is %d; take larger cells", longest/n.Cell, mostCells)
+	}
+	return nil
 }
 
 var errNotRings = fault.Field("noise.per_cell", "noise per uv cell needs tracks that are arcs of rings, as on a platform or at a pole; "+

@@ -14,6 +14,9 @@ import (
 // MaxSamples limits distinct baselines times time samples. The default study has 17,848.
 const MaxSamples = 20_000_000
 
+// maxPairs limits the pairs that may reach the bands. The default study has 25,658.
+const maxPairs = 20_000_000
+
 // Array is the antennas and their common beam.
 type Array struct {
 	Names     []string
@@ -60,7 +63,13 @@ func Observe(array Array, s *study.Study) (*Observation, error) {
 		return nil, errNotRings
 	}
 	o.sample(64) // enough to see which baselines reach the bands
-	if o.Groups = o.reachingGroups(); !o.seesBands(s.Edges[0]) {
+	if err := checkCell(s.Noise, o.lastEdge*o.Wavelength); err != nil {
+		return nil, err
+	}
+	if o.Groups, err = o.reachingGroups(); err != nil {
+		return nil, err
+	}
+	if !o.seesBands(s.Edges[0]) {
 		shortest, longest := Extent(array.Positions)
 		return nil, fault.Field("bands.edges", "no baseline reaches the bands, l = %d to %d: the array's baselines span l = %.0f to %.0f; "+
 			"move the edges, or check instrument.frequency and the layout's unit",
@@ -145,7 +154,7 @@ func (o *Observation) reaches(g Group) bool {
 	return false
 }
 
-func (o *Observation) reachingGroups() []Group {
+func (o *Observation) reachingGroups() ([]Group, error) {
 	// A baseline is foreshortened by at most the sine of the elevation, and by its own slope.
 	lowest, heights := 1.0, make([]float64, len(o.Positions))
 	for j, p := range o.Positions {
@@ -158,7 +167,10 @@ func (o *Observation) reachingGroups() []Group {
 	}
 	relief := slices.Max(heights) - slices.Min(heights)
 	longest := (o.lastEdge*o.Wavelength+relief)/max(lowest, 1e-3) + relief
-	return slices.DeleteFunc(Redundancy(o.Positions, o.Tolerance, longest), func(g Group) bool { return !o.reaches(g) })
+	if pairs := countPairs(o.Positions, longest); pairs > maxPairs {
+		return nil, fault.Field("instrument.layout", "%d pairs of antennas reach the bands, and the limit is %d; take fewer antennas, or lower the last of bands.edges", pairs, maxPairs)
+	}
+	return slices.DeleteFunc(Redundancy(o.Positions, o.Tolerance, longest), func(g Group) bool { return !o.reaches(g) }), nil
 }
 
 func (o *Observation) seesBands(firstEdge int) bool {

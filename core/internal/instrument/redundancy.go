@@ -109,6 +109,15 @@ func Extent(positions [][3]float64) (shortest, longest float64) {
 	return shortest, longest
 }
 
+func countPairs(positions [][3]float64, longest float64) (count int) {
+	eachPair(positions, func(_ Pair, b [3]float64) {
+		if norm(b) <= longest {
+			count++
+		}
+	})
+	return count
+}
+
 func (g *Group) average(positions [][3]float64) {
 	for _, p := range g.Pairs {
 		for i, x := range difference(positions[p.J], positions[p.K]) {

@@ -48,6 +48,9 @@ func Merge(ctx context.Context, folders []string, o Options) (*Outcome, error) {
 	if saved.Command == "tolerance" {
 		return j.tolerance(ctx)
 	}
+	if j.store.Has(j.everything().Key, s.Draws) {
+		j.logf("note: the folder holds more than the %d draws that its latest shard was given; only those are used", s.Draws)
+	}
 	return j.run(ctx)
 }
 

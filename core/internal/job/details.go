@@ -2,6 +2,7 @@ package job
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"math/cmplx"
 	"slices"
@@ -31,6 +32,9 @@ func (j *session) details(ctx context.Context, r *budget.Runner, records []budge
 		preview, err := r.Scene.Preview(ctx, systematic)
 		if err != nil {
 			return nil, err
+		}
+		if preview.OffsetX == nil && preview.Gain == nil && preview.Pattern == nil && preview.Visibility == nil && j.command == "run" {
+			j.warn(fmt.Sprintf("%q changes nothing in draw 0: its amplitudes are zero, or its stages return nothing", preview.Name))
 		}
 		d.Previews = append(d.Previews, preview)
 	}

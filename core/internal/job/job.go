@@ -182,9 +182,9 @@ func (j *session) announce(f *budget.Fitter) {
 // noteEstimator records it if the quadratic estimator stood in for the first fit.
 func (j *session) noteEstimator(fit likelihood.Fit) {
 	if j.quadratic = fit.Quadratic; fit.Quadratic && j.experiment.Study.Estimator.Optimizer != "quadratic" {
-		j.warn("the likelihood of this sky has no maximum, which happens when a band with few modes scatters low. " +
+		j.warn("the likelihood of this sky has no maximum, which happens when a band with few modes scatters low, or the model is wrong. " +
 			"The quadratic estimator stands in: its errors are the Fisher errors, so beta is 0. " +
-			"For maximum likelihood, take another seed or wider bands")
+			"Wider bands, or in a simulation another seed, may give one")
 	}
 }
 

@@ -48,7 +48,8 @@ func (j *session) startPlugins(ctx context.Context) error {
 // series returns the draws of some plugins. amplitudes is nil for the study's
 // own values, or holds for each plugin those that replace them.
 func (j *session) series(key, label string, plugins []*plugin, amplitudes []map[string]float64) budget.Series {
-	return budget.Series{Key: key, Label: label, Systematics: func(ctx context.Context) (systematics []simulate.Systematic, err error) {
+	outside := slices.ContainsFunc(plugins, func(p *plugin) bool { return !p.bundled })
+	return budget.Series{Key: key, Label: label, Verify: outside, Systematics: func(ctx context.Context) (systematics []simulate.Systematic, err error) {
 		for i, p := range plugins {
 			var replaced map[string]float64
 			if amplitudes != nil {

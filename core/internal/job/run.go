@@ -69,11 +69,11 @@ func (j *session) run(ctx context.Context) (*Outcome, error) {
 		}
 		res.Shares = append(res.Shares, share)
 	}
-	if err := j.describe(&res.Provenance, r.Fitter); err != nil {
-		return nil, err
-	}
 	details, err := j.details(ctx, r, records[0])
 	if err != nil {
+		return nil, err
+	}
+	if err := j.describe(&res.Provenance, r.Fitter); err != nil {
 		return nil, err
 	}
 	return j.finish(results.ResultsFile, res, details)

@@ -219,8 +219,8 @@ func budgetSummary(b *results.Budget) string {
 func budgetWarnings(b *results.Budget) (warnings []string) {
 	note := func(name string, curve []results.Point) {
 		for _, p := range curve {
-			if p.Failed > 0 {
-				warnings = append(warnings, fmt.Sprintf("%s at %g: %d of %d fits did not converge and are in no average", name, p.Amplitude, p.Failed, p.Draws))
+			for _, warning := range p.Warnings {
+				warnings = append(warnings, fmt.Sprintf("%s at %g: %s", name, p.Amplitude, warning))
 			}
 		}
 	}

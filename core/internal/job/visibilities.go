@@ -63,6 +63,9 @@ func Simulate(ctx context.Context, s *study.Study, export Export, o Options) (*O
 		return nil, err
 	}
 	err = store.WriteFile(export.Path, func(w io.Writer) error { return j.writeVisibilities(ctx, w, export, draw) })
+	if draw.Shortfall() > 0 {
+		j.warn(simulate.ShortfallWarning(draw.Shortfall()))
+	}
 	return &Outcome{Message: fmt.Sprintf("Wrote draw %d to %s: %d pairs at %d times.", export.Draw, export.Path, len(draw.Pairs), len(obs.Times))}, err
 }
 
@@ -137,9 +140,13 @@ func Estimate(ctx context.Context, path string, s *study.Study, o Options) (outc
 	}
 	fit := f.Fit(data.Stokes, j.Workers)
 	if err := budget.MustConverge(fit); err != nil {
-		return nil, err
+		return nil, fmt.Errorf("%w. First check that the study's beam, data.unit and the weights describe this file", err)
 	}
 	j.noteEstimator(fit)
+	if sigmas := f.Surprise(fit); sigmas > 8 {
+		j.warn(fmt.Sprintf("a band-power lies %.2g of its expected error from the study's spectra. Unless the sky really differs that much, "+
+			"the beam, data.unit or the weights do not describe this file, and the errors mean little", sigmas))
+	}
 	res := f.Results(fit, s.Sky.R)
 	res.Array.Antennas = len(reader.Antennas)
 	if err := j.describe(&res.Provenance, f); err != nil {

@@ -21,8 +21,13 @@ func Newton(f Objective, start []float64, options Options) Fit {
 	if !ok {
 		return fit
 	}
+	const longestRidge = 30 // steps without the curvature of a maximum
+	ridge := 0
 	for range options.MaxIterations {
 		step, curved := Solve(point.Hessian, point.Gradient, options.Free)
+		if !curved {
+			ridge++
+		}
 		if curved && math.Sqrt(floats.Dot(step, point.Gradient)) < StepGoal {
 			floats.Add(fit.Power, step)
 			return conclude(fit, point, options)
@@ -31,7 +36,7 @@ func Newton(f Objective, start []float64, options Options) Fit {
 		if !curved || floats.Dot(step, point.Gradient) > float64(len(options.Free))/4 {
 			step, ok = Solve(point.Fisher, point.Gradient, options.Free)
 			// Near a singular C one mode swamps the Fisher matrix.
-			if !ok || !curved && !separable(point.Fisher, options.Free, leastOwnShare/10) {
+			if !ok || !curved && (ridge > longestRidge || !separable(point.Fisher, options.Free, leastOwnShare/10)) {
 				fit.Status = NotMaximum
 				return fit
 			}

@@ -22,6 +22,9 @@ var Cases = []results.Case{
 	{Name: "uncorrelated, turning with the array", Folder: "uncorrelated-turning", Mode: "uncorrelated", Frame: "instrument", R: 0.01},
 }
 
+// The paper's errors in the first band, for r = 0.
+const paperSigmaBB, paperSigmaR = 1.9e-3, 0.041
+
 // Overrides returns what turns the built-in study into a case.
 func Overrides(c results.Case) []string {
 	return []string{fmt.Sprint("sky.r=", c.R), "systematics.0.params.mode=" + c.Mode, "systematics.0.params.frame=" + c.Frame}
@@ -50,7 +53,7 @@ func (t *table) near(quantity string, paper, ours, standardError float64) {
 
 // drawn is for figures that scatter by sigma from sky to sky, in the paper and here.
 func (t *table) drawn(quantity string, paper, ours, sigma float64) {
-	t.add(quantity, fmt.Sprint(paper), ours, sigma, math.Abs(ours-paper) < 2*math.Sqrt2*sigma, "within 2 sigma of the difference of two skies")
+	t.add(quantity, fmt.Sprint(paper), ours, math.NaN(), math.Abs(ours-paper) < 2*math.Sqrt2*sigma, "within twice the scatter between two skies, from the paper's sigma")
 }
 
 // Compare takes the results of Cases, in order.
@@ -112,11 +115,11 @@ func (t *table) noTensors(uncorrelated, correlated *results.Results) {
 	bb, r := uncorrelated.Spectra["BB"], uncorrelated.R.FirstBand
 	template := 0.01 * bb.Sigma[0] / float64(r.Sigma)
 	t.add("tensor BB for r = 0.01, first band (uK^2)", "0.000474", template, math.NaN(), math.Abs(template/4.74e-4-1) < 0.05, "within 5%")
-	t.drawn("BB, first band (uK^2)", 2.1e-3, bb.Estimate[0], bb.Sigma[0])
-	t.near("sigma of BB, first band (uK^2)", 1.9e-3, bb.Sigma[0], math.NaN())
-	t.drawn("r from the first band", 0.045, float64(r.Estimate), float64(r.Sigma))
-	t.near("sigma of r", 0.041, float64(r.Sigma), math.NaN())
-	t.near("95% limit on r", 0.127, float64(r.UpperLimit), math.NaN())
+	t.drawn("BB, first band (uK^2)", 2.1e-3, bb.Estimate[0], paperSigmaBB)
+	t.near("sigma of BB, first band (uK^2)", paperSigmaBB, bb.Sigma[0], math.NaN())
+	t.drawn("r from the first band", 0.045, float64(r.Estimate), paperSigmaR)
+	t.near("sigma of r", paperSigmaR, float64(r.Sigma), math.NaN())
+	t.drawn("95% limit on r", 0.127, float64(r.UpperLimit), paperSigmaR)
 
 	t.name = Cases[2].Name
 	t.near("false BB, first band (uK^2)", 3.6e-5, bb.FalsePower[0], bb.AlphaError[0]*bb.Sigma[0])
@@ -130,5 +133,5 @@ func (t *table) noTensors(uncorrelated, correlated *results.Results) {
 func (t *table) shifts(r *results.REstimate, shift, sigmaShift, limit float64) {
 	t.near("shift in r", shift, float64(r.Shift), float64(r.ShiftError))
 	t.near("shift in sigma of r", sigmaShift, float64(r.SigmaShift), math.NaN())
-	t.near("95% limit on r with errors", limit, float64(r.UpperLimitWithError), math.NaN())
+	t.drawn("95% limit on r with errors", limit, float64(r.UpperLimitWithError), paperSigmaR)
 }

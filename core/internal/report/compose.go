@@ -25,7 +25,7 @@ func compose(in stored) *page {
 		}
 	}
 	if r := in.results; r != nil {
-		p.openResults(r)
+		p.openResults(r, in.budget)
 		sources = append(sources, &r.Provenance)
 	}
 	if b := in.budget; b != nil {
@@ -96,7 +96,7 @@ func (p *page) ratio(r *results.Results) {
 	p.table(table.Ratio(r), caption)
 }
 
-func (p *page) openResults(r *results.Results) {
+func (p *page) openResults(r *results.Results, also *results.Budget) {
 	p.Version = cmp.Or(p.Version, r.Version)
 	if r.Verdict == nil {
 		p.Title = cmp.Or(p.Title, "Band-powers")
@@ -110,8 +110,9 @@ func (p *page) openResults(r *results.Results) {
 		tone = "pass"
 	}
 	p.add(block{Verdict: &verdict{symbols.Replace(r.Verdict.Summary), tone}})
-	if len(r.Plugins) == 0 {
-		p.add(block{Text: "The study lists no systematics, so every draw is the error-free fit."})
+	if also != nil {
+		p.add(block{Text: fmt.Sprintf("That is the run at the study's own amplitudes. This folder also holds a tolerance search, below, "+
+			"with a limit of %g. Each keeps the criterion and the draws that it was given.", also.Limit)})
 	}
 	if limitsRatio(r) {
 		p.ratio(r)

@@ -139,7 +139,7 @@ func TestEachKindOfResultGivesASoundPage(t *testing.T) {
 		}, "sky systematics", "Antennas"},
 		{"no systematics", 3, 9, func(s *sample) {
 			s.results.Plugins, s.results.Shares, s.details.Previews, s.budget = nil, nil, nil, nil
-		}, ofBias, "lists no systematics"},
+		}, ofBias, "within the limit"},
 		{"zero alpha", 3, 9, func(s *sample) {
 			s.eachBias(func(b *results.Bias) { fill(0, b.Alpha, b.AlphaError, b.Beta, b.BetaError, b.FalsePower) })
 			p := s.details.Previews[0]

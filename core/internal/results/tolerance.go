@@ -49,10 +49,11 @@ type Search struct {
 
 // Point is the criterion at one amplitude. Points far from the limit use fewer draws.
 type Point struct {
-	Amplitude float64 `json:"amplitude"`
-	Draws     int     `json:"draws"`
-	Failed    int     `json:"failed,omitempty"` // draws that did not converge
-	Worst     Measure `json:"worst"`
+	Amplitude float64  `json:"amplitude"`
+	Draws     int      `json:"draws"`
+	Failed    int      `json:"failed,omitempty"` // draws that did not converge
+	Worst     Measure  `json:"worst"`
+	Warnings  []string `json:"warnings,omitempty"`
 	// Alpha and Beta are the largest over the bands, for each spectrum.
 	Alpha map[string]float64 `json:"alpha"`
 	Beta  map[string]float64 `json:"beta"`

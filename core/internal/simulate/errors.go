@@ -74,6 +74,13 @@ func (e *errors) nominalBeams() bool {
 	return e.patterns == nil && !e.patternsVary && e.onSky == nil && e.onInstrument == nil
 }
 
+func (e *errors) shortfall() float64 {
+	if e.tail > e.scene.options.Accuracy {
+		return e.tail
+	}
+	return 0
+}
+
 func (e *errors) varying() bool {
 	return e.patternsVary || len(e.onSky) > 1 || len(e.onInstrument) > 1 || len(e.jones) > 1
 }

@@ -72,3 +72,6 @@ func (x *Export) Run(ctx context.Context, noisy bool, visit func(t int, values [
 		return visit(t, values[:len(x.Pairs)], weights)
 	})
 }
+
+// Shortfall is that of Data, once Run has returned.
+func (x *Export) Shortfall() float64 { return x.stream.errors.shortfall() }

@@ -12,6 +12,7 @@ package simulate
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"sync"
 
@@ -136,10 +137,14 @@ func (s *Scene) Observe(ctx context.Context, systematics []Systematic, draw int)
 			data.V[i] = z[3]
 		}
 	}
-	if e.tail > s.options.Accuracy {
-		data.Shortfall = e.tail
-	}
+	data.Shortfall = e.shortfall()
 	return data, nil
+}
+
+// ShortfallWarning tells the user of a shortfall in accuracy.
+func ShortfallWarning(shortfall float64) string {
+	return fmt.Sprintf("some patterns are too far from the nominal beam to meet simulation.accuracy: "+
+		"their visibilities may be off by %.1g of the rms", shortfall)
 }
 
 // expandBeam finds the nominal power pattern's Gauss-Hermite coefficients.

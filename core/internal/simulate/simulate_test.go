@@ -203,6 +203,18 @@ func TestAGainIsTheSameThroughEitherStage(t *testing.T) {
 	}
 }
 
+func TestBlocksChangeNoNumber(t *testing.T) {
+	s, blocks := smallScene(t), 0
+	systematics := append(model{onSky: offsets(1, degree, 0, 1), jones: jones(1), varying: true}.systematics(),
+		visibilityStage(func(*sdk.VisibilityRequest) []float64 { blocks++; return nil }).systematic())
+	whole := observe(t, s, systematics...)
+	defer func(usual int) { blockBytes = usual }(blockBytes)
+	blockBytes = 3 * 64 * s.obs.Pairs()
+	if split := observe(t, s, systematics...); !slices.Equal(whole.Stokes, split.Stokes) || blocks != 1+14 {
+		t.Errorf("%d blocks in all, or other numbers", blocks)
+	}
+}
+
 func TestJonesMatricesMultiplyInOrder(t *testing.T) {
 	s := smallScene(t)
 	first, second := jones(0), func(j, _ int) sdk.Matrix { return jones(1)(j, 5) }

@@ -8,8 +8,8 @@ import (
 	"github.com/visibias/visibias/sdk"
 )
 
-// blockBytes is the size that a block of the visibility stage aims for. It holds at least one time.
-const blockBytes = 10 << 20
+// blockBytes is the size that a block of the visibility stage aims for. It holds at least one time. Only tests change it.
+var blockBytes = 10 << 20
 
 // stream passes every pair's visibilities through the visibility stage, a block of times at once.
 type stream struct {

@@ -115,7 +115,7 @@ func TestVersion1File(t *testing.T) {
 			Frequency: 149.896229e9, FrequencyGiven: true, Feeds: "linear", Mount: "platform", RedundancyTolerance: 1e-4,
 			Layout: Layout{
 				Kind: "file", File: filepath.Join(dir, "horns.csv"), Coordinates: "ecef_offsets", Unit: 1e-3, Angle: math.Pi / 2,
-				Columns: []string{"name", "x", "y", "z"}, Site: &earth.Site{-math.Pi / 6, math.Pi / 4},
+				Columns: []string{"name", "x", "y", "z"}, Site: &earth.Site{Latitude: -math.Pi / 6, Longitude: math.Pi / 4},
 			},
 			Beam: Beam{Kind: "airy", Measure: "power_fwhm", Width: 12 * degree},
 		},

@@ -43,9 +43,10 @@ func New(p *likelihood.Problem, workers int) (*Solver, error) {
 	s := &Solver{problem: p, nodes: likelihood.Radial(p).Nodes, rings: findRings(p)}
 	// Half is left for the samples and their simulation, which grow with the rings.
 	if need := 2 * s.bytes(); p.Memory > 0 && need > p.Memory {
-		return nil, fault.Field("simulation.memory", "baselines of %[2]d distinct lengths need about %[1]s, and the job has %[3]s; "+
-			"raise instrument.redundancy_tolerance above the scatter of the positions, lower the last of bands.edges, or allow more memory",
-			memory.Format(need), len(s.rings), memory.Format(p.Memory))
+		return nil, fault.Field("simulation.memory", "%d samples on %d rings in %d bands need about %s, and the job has %s; "+
+			"raise instrument.redundancy_tolerance above the scatter of the positions, take fewer observation.samples "+
+			"or fewer and lower bands.edges, or allow more memory",
+			len(p.Samples), len(s.rings), p.Bands(), memory.Format(need), memory.Format(p.Memory))
 	}
 	kernels := s.kernels(workers)
 	strength := s.strength(kernels[0])
@@ -67,13 +68,14 @@ func New(p *likelihood.Problem, workers int) (*Solver, error) {
 	return s, nil
 }
 
-// bytes estimates the memory held by the kernels and the rings' transforms.
+// bytes estimates the memory of the kernels, the rings' transforms and the sums of Response.
 func (s *Solver) bytes() int64 {
 	var words, top int64
 	for _, r := range s.rings {
 		top = max(top, int64(r.harmonics))
 		words += 2 * int64(len(r.samples)) * int64(r.harmonics+1)
 	}
+	words += shares * gramSize * gramSize * int64(s.problem.Bands()) * int64(len(s.nodes))
 	return 8 * (words + 2*top*int64(len(s.rings))*int64(len(s.nodes)))
 }
 

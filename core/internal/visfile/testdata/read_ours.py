@@ -14,6 +14,7 @@ from pyuvdata import UVData
 def check(uvfits: str, archive: str) -> None:
     with warnings.catch_warnings():
         warnings.simplefilter("error")
+        warnings.filterwarnings("ignore", message=".*XDG_.*")  # where astropy keeps its cache
         with fits.open(uvfits) as hdus:
             hdus.verify("exception")
             psi = np.radians(hdus[0].data.par("ROTANGLE"))
