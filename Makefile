@@ -33,12 +33,13 @@ install: ## install visibias in Go's bin folder, or in PREFIX/bin
 	$(BUILD) -o "$(DESTDIR)$(BINDIR)/visibias" ./cmd/host
 	@echo "installed $(DESTDIR)$(BINDIR)/visibias"
 
+# The archives hold the SDKs, which the manual links to and the example plugins build against.
 dist: .venv/ready ## write the Linux and macOS archives and the Python wheel to dist/
 	rm -rf dist
 	set -e; for platform in $(PLATFORMS); do \
 		name=visibias_$(VERSION)_$$platform; \
 		GOOS=$${platform%_*} GOARCH=$${platform#*_} $(BUILD) -o dist/$$name/visibias ./cmd/host; \
-		git ls-files -z README.md 'LICENSE*' docs examples ':!examples/plugins' | tar -cf - --null -T - | tar -xf - -C dist/$$name; \
+		git ls-files -z README.md 'LICENSE*' docs examples sdk internal go.mod go.sum | tar -cf - --null -T - | tar -xf - -C dist/$$name; \
 		tar -czf dist/$$name.tar.gz -C dist $$name; \
 		rm -r dist/$$name; \
 	done

@@ -3,7 +3,6 @@ package sdk
 import (
 	"context"
 	"errors"
-	"runtime/debug"
 	"slices"
 	"sync/atomic"
 
@@ -63,7 +62,7 @@ func (s *service) guard(ctx context.Context, request any, _ *grpc.UnaryServerInf
 	s.beforeCall()
 	defer func() {
 		if cause := recover(); cause != nil {
-			err = status.Errorf(codes.Internal, "panic: %v\n%s", cause, debug.Stack())
+			err = status.Errorf(codes.Internal, "panic: %v%s", cause, panicTrace())
 		}
 	}()
 	if reply, err = call(ctx, request); err != nil {

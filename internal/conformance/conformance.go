@@ -122,7 +122,7 @@ func (t *trial) hasEffect(ctx context.Context) error {
 		}
 		effects, err = p.draw(ctx, sdk.Draw{Number: n, Seed: uint64(n)}, len(t.setup.Times))
 	}
-	return cmp.Or(err, errors.New("no stage changed anything, so the other checks show little; give an amplitude an example value that is not zero"))
+	return cmp.Or(err, errors.New("no stage changed anything, so the other checks show little; see that each stage returns its answer (a pattern stage that returns None, nil or nothing leaves the pattern as it was), and that an amplitude has an example value that is not zero"))
 }
 
 func (t *trial) zeroAmplitude(ctx context.Context) error {

@@ -59,6 +59,36 @@ func TestFaultsAtStart(t *testing.T) {
 	}
 }
 
+func TestAnEarlyEndGetsOnlyTheHintThatFitsAndIsShownOnce(t *testing.T) {
+	for _, c := range []struct{ printed, status, hint string }{
+		{"all done", "0", "serve function"},
+		{"ModuleNotFoundError: No module named numpy", "1", "activate"},
+		{"SyntaxError: invalid syntax", "1", ""},
+	} {
+		var echo lockedText
+		spec := childSpec(t, "")
+		spec.Command = []string{"sh", "-c", `echo "$0" >&2; exit "$1"`, c.printed, c.status}
+		_, err := Finder{Output: &echo}.Start(t.Context(), spec)
+		wantError(t, err, c.printed)
+		for _, hint := range []string{"serve function", "activate"} {
+			if got := strings.Contains(err.Error(), hint); got != (hint == c.hint) {
+				t.Errorf("%q is in the error: %v, want %v\n%v", hint, got, !got, err)
+			}
+		}
+		if echo.text.Len() > 0 {
+			t.Errorf("%q was passed on as well", echo.text.String())
+		}
+	}
+}
+
+func TestAPanicShowsOnlyTheAuthorsFrames(t *testing.T) {
+	_, err := jones(t.Context(), configured(t, childSpec(t, "panic")), 3)
+	wantError(t, err, "index out of range", ".Jones\n", "child_test.go:")
+	if frames := strings.Count(err.Error(), ".go:"); frames != strings.Count(err.Error(), "child_test.go:") {
+		t.Errorf("there are frames from other files:\n%v", err)
+	}
+}
+
 func TestFaultsInADraw(t *testing.T) {
 	ctx, draw, times := t.Context(), sdk.Draw{Number: 3}, sdk.Span{First: 2, Count: 2}
 	stages := map[string]func(*Plugin) error{

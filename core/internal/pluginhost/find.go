@@ -31,7 +31,8 @@ type Finder struct {
 	Folders []string
 
 	// Output, if set, receives the first lines that each plugin prints, after
-	// its name. It must be safe for concurrent use.
+	// its name. What a plugin prints before it fails to start goes only into
+	// the error. Output must be safe for concurrent use.
 	Output io.Writer
 }
 

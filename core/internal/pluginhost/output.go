@@ -31,6 +31,7 @@ type output struct {
 	mu      sync.Mutex
 	greeted bool
 	echoed  int
+	held    []byte // to echo after the handshake; if none comes, the error shows the output
 	streams [2]stream
 }
 
@@ -70,6 +71,7 @@ func (s *stream) add(line []byte) {
 	if s.isStdout && !s.greeted {
 		if match := handshakePattern.FindStringSubmatch(string(line)); match != nil {
 			s.greeted = true
+			s.release()
 			s.handshake <- match
 			return
 		}
@@ -86,7 +88,16 @@ func (s *stream) add(line []byte) {
 		if s.echoed++; s.echoed > echoedLines {
 			line = []byte("(further output is not shown)")
 		}
-		_, _ = fmt.Fprintf(s.echo, "%s: %s\n", s.name, clip(line))
+		s.held = fmt.Appendf(s.held, "%s: %s\n", s.name, clip(line))
+		s.release()
+	}
+}
+
+// release echoes the lines held, once the plugin has started. The caller holds the lock.
+func (o *output) release() {
+	if o.greeted && len(o.held) > 0 {
+		_, _ = o.echo.Write(o.held)
+		o.held = nil
 	}
 }
 

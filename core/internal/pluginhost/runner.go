@@ -73,10 +73,22 @@ func (r *runner) Start(context.Context) error {
 	case match := <-r.output.handshake:
 		return r.accept(match[1], match[2], strings.TrimSpace(match[3]), match[4])
 	case <-r.exited:
-		return fmt.Errorf("it ended (%s) before the handshake; a plugin's program must call the SDK's serve function", r.plugin.ProcessState)
+		return fmt.Errorf("it ended (%s) before the handshake%s", r.plugin.ProcessState, r.startHint())
 	case <-r.cancelled:
 		return errors.New("it printed no handshake")
 	}
+}
+
+// startHint returns the likely remedy for a process that ended with no
+// handshake, or nothing if what it printed must speak for itself.
+func (r *runner) startHint() string {
+	switch {
+	case r.plugin.ProcessState.Success():
+		return "; a plugin's program must call the SDK's serve function"
+	case strings.Contains(r.output.tail(), "ModuleNotFoundError"):
+		return "; this Python lacks a module, so activate the plugin's environment (. .venv/bin/activate) or install its requirements"
+	}
+	return ""
 }
 
 func (r *runner) spawn() error {

@@ -63,7 +63,7 @@ func New(parent, name, lang string) (steps []string, err error) {
 	default:
 		return nil, fault.Field("lang", "there is no SDK for %q: choose go or python", lang)
 	}
-	steps = append(l.prepare, "visibias plugin check -- "+strings.Join(l.command, " "), "visibias run study.yaml --out results")
+	steps = append(l.prepare, "visibias plugin check -- "+strings.Join(l.command, " "), "visibias run study.yaml")
 
 	out := files{}
 	data := map[string]string{

@@ -25,22 +25,21 @@ class Pattern:
 
     The basis is the instrument's linear x, y whatever the feeds; rows are outputs, and columns
     the components of the incoming field. Between samples a pattern is its sinc interpolant.
+
+    Attributes:
+        terms: Real or complex, shaped (terms, size, size, 2, 2) with y before x. Without coefficients
+            there is one term for each antenna, or one that all share. An answer may also be shaped
+            (terms, size, size), for multiples of the identity.
+        coefficients: Shaped (antennas, terms), so that G_j is the sum over p of coefficients[j, p]
+            terms[p]. A few terms with coefficients cost far less than a term for each antenna.
+        varying: In an answer, whether the change depends on time. It must be the same throughout a
+            draw.
     """
 
     terms: NDArray[Any]
-    """Real or complex, shaped (terms, size, size, 2, 2) with y before x.
-
-    Without coefficients there is one term for each antenna, or one that all share. An answer may
-    also be shaped (terms, size, size), for multiples of the identity.
-    """
     coefficients: NDArray[Any] | None = None
-    """Shaped (antennas, terms), so that G_j is the sum over p of coefficients[j, p] terms[p].
-
-    A few terms with coefficients cost far less than a term for each antenna.
-    """
     _: KW_ONLY
     varying: bool = False
-    """In an answer, whether the change depends on time. It must be the same throughout a draw."""
 
     def expand(self) -> NDArray[Any]:
         """Return the terms with the coefficients applied: one for each antenna, or one that all share."""
@@ -52,16 +51,21 @@ class PatternRequest(Request):
     """The patterns at one time, the only one in `samples`.
 
     The host asks for the first time, and for each other only if this plugin or an earlier one varies.
+
+    Attributes:
+        x: The x of each sample in radians from the axis, in the instrument's frame, shaped
+            (size, size).
+        y: The y of each sample, likewise. It changes along the first axis, and x along the second.
+        pattern: The `Pattern` that earlier plugins have made. `pattern.expand()` gives its
+            dimensionless values, shaped (antennas or 1, size, size, 2, 2). Plugins chain, so change
+            those and do not start afresh.
+        nominal: Whether `pattern` is still `setup.beam`, which can be evaluated anywhere.
     """
 
     x: Floats
-    """The x of each sample in radians from the axis, in the instrument's frame, shaped (size, size)."""
     y: Floats
-    """The y of each sample."""
     pattern: Pattern
-    """What earlier plugins have made. Plugins chain, so change this and do not start afresh."""
     nominal: bool
-    """Whether `pattern` is still `setup.beam`, which can be evaluated anywhere."""
 
 
 def coordinates(grid: pb.Grid) -> tuple[Floats, Floats]:

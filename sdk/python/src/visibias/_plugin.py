@@ -67,7 +67,10 @@ class Plugin:
         return None
 
     def pattern(self, request: PatternRequest) -> Pattern | None:
-        """Return `request.pattern` changed, or None to leave it. Several plugins chain in study order."""
+        """Return a `Pattern` of `request.pattern.expand()` changed, or None to leave it as it is.
+
+        Several plugins chain in study order.
+        """
         raise NotImplementedError
 
     def pointing(self, request: Request) -> Offsets:

@@ -17,20 +17,22 @@ class Request:
 
     The host splits an observation as it likes and may ask twice, so the answer for a sample
     must not depend on which request holds it.
+
+    Attributes:
+        setup: The instrument and the whole observation.
+        draw: The number of the draw, counted from 0.
+        seed: The same in every request of a draw, whatever the parameters.
+        samples: The indices into `setup.times` that are asked for.
     """
 
     setup: Setup
-    """The instrument and the whole observation."""
     draw: int
-    """The number of the draw, counted from 0."""
     seed: int
-    """The same in every request of a draw, whatever the parameters."""
     samples: range
-    """The indices into `setup.times` that are asked for."""
 
     @property
     def times(self) -> Floats:
-        """The times that are asked for, in seconds from the start."""
+        """The times that are asked for, in seconds from the start, shaped (times,)."""
         return self.setup.times[self.samples.start : self.samples.stop]
 
     def rng(self, *labels: str | int) -> np.random.Generator:
@@ -46,17 +48,19 @@ class Request:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class VisibilityRequest(Request):
-    """A block of whole time slices of visibilities, before noise. Its arrays are read-only."""
+    """A block of whole time slices of visibilities, before noise. Its arrays are read-only.
+
+    Attributes:
+        pairs: Indices of antennas, shaped (pairs, 2): j < k, or j = k for an autocorrelation. They are
+            the same in every block of a draw, in no promised order. V_kj is V_jk^H.
+        values: In uK sr, shaped (times, pairs, 2, 2). The row is the feed of j and the column the feed
+            of k.
+        weights: Shaped (times, pairs): 1 is nominal and 0 flagged.
+    """
 
     pairs: NDArray[np.intp]
-    """Indices of antennas, shaped (pairs, 2): j < k, or j = k for an autocorrelation.
-
-    They are the same in every block of a draw, in no promised order. V_kj is V_jk^H.
-    """
     values: NDArray[np.complex128]
-    """In uK sr, shaped (times, pairs, 2, 2). The row is the feed of j and the column the feed of k."""
     weights: Floats
-    """Shaped (times, pairs): 1 is nominal and 0 flagged."""
 
     @property
     def uv(self) -> Floats:
@@ -68,12 +72,13 @@ class VisibilityRequest(Request):
 
 @dataclass(frozen=True, eq=False)
 class Offsets:
-    """The answer of the pointing stage. An offset d moves a beam's centre to +d: G(x - d)."""
+    """The answer of the pointing stage. An offset d moves a beam's centre to +d: G(x - d).
+
+    Attributes:
+        values: Radians, shaped (antennas, 2, 2) if constant and (times, antennas, 2, 2) if not. The
+            last axis is x, y and the one before it the feed.
+        frame: Whether the offsets are fixed on the sky (x east, y north) or turn with the array.
+    """
 
     values: ArrayLike
-    """Radians, shaped (antennas, 2, 2) if constant and (times, antennas, 2, 2) if not.
-
-    The last axis is x, y and the one before it the feed.
-    """
     frame: Literal["sky", "instrument"]
-    """Whether the offsets are fixed on the sky (x east, y north) or turn with the array."""

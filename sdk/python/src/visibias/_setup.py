@@ -13,16 +13,19 @@ Floats = NDArray[np.float64]
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Beam:
-    """The nominal field beam: round, real and 1 at its centre. The power beam is its square."""
+    """The nominal field beam: round, real and 1 at its centre. The power beam is its square.
+
+    Attributes:
+        kind: One of "gaussian", "airy" and "table"; other kinds may come.
+        sigma: The field width of the equivalent Gaussian, in radians.
+        step: Radians between the samples of `profile`.
+        profile: The field at radii 0, step, 2 step, ...
+    """
 
     kind: str
-    """One of "gaussian", "airy" and "table"; other kinds may come."""
     sigma: float
-    """The field width of the equivalent Gaussian, in radians."""
     step: float
-    """Radians between the samples of `profile`."""
     profile: Floats
-    """The field at radii 0, step, 2 step, ..."""
 
     def at(self, radius: ArrayLike) -> Floats:
         """Return the field at radii in radians.
@@ -51,24 +54,26 @@ class Setup:
 
     The sky's frame has x east and y north. The instrument's frame is turned from it by the
     rotation angle psi, from +x towards +y.
+
+    Attributes:
+        names: The antennas' names. Every array that runs over antennas follows this order.
+        positions: Metres along the layout's x (east), y (north) and up, shaped (antennas, 3).
+        feeds: The basis of Jones matrices and visibilities: X, Y, or R, L = (X +- iY) / sqrt(2).
+        wavelength: In metres.
+        beam: The nominal field beam of every antenna.
+        times: The time samples in seconds from the start, increasing, shaped (times,).
+        rotations: psi in radians, shaped (times,): a vector b of the instrument is R(psi) b on the sky.
+        projections: The matrices that take a baseline to the sky's frame, shaped (times, 2, 3).
     """
 
     names: tuple[str, ...]
-    """The antennas' names. Every array that runs over antennas follows this order."""
     positions: Floats
-    """Metres along the layout's x (east), y (north) and up, shaped (antennas, 3)."""
     feeds: Literal["linear", "circular"]
-    """The basis of Jones matrices and visibilities: X, Y, or R, L = (X +- iY) / sqrt(2)."""
     wavelength: float
-    """In metres."""
     beam: Beam
-    """The nominal field beam of every antenna."""
     times: Floats
-    """The time samples in seconds from the start, increasing."""
     rotations: Floats
-    """psi at each time: a vector b of the instrument is R(psi) b on the sky."""
     projections: Floats
-    """The matrices that take a baseline to the sky's frame, shaped (times, 2, 3)."""
 
 
 def read_only(values: ArrayLike) -> Floats:
