@@ -12,6 +12,8 @@ import (
 	"os"
 	"path/filepath"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/visibias/visibias/core/internal/budget"
 	"github.com/visibias/visibias/core/internal/experiment"
 	"github.com/visibias/visibias/core/internal/likelihood"
@@ -223,15 +225,16 @@ func (j *session) describe(p *results.Provenance, f *budget.Fitter) (err error) 
 
 // finish writes a document, its details if they are not nil, and the report.
 func (j *session) finish(name string, document any, details *results.Details) (*Outcome, error) {
-	write := func(name string, document any) error {
-		return j.store.WriteFile(name, func(w io.Writer) error { return results.Write(w, document) })
+	var files errgroup.Group
+	write := func(name string, document any) {
+		files.Go(func() error {
+			return j.store.WriteFile(name, func(w io.Writer) error { return results.Write(w, document) })
+		})
 	}
-	if details != nil {
-		if err := write(results.DetailsFile, details); err != nil {
-			return nil, err
-		}
+	if write(name, document); details != nil {
+		write(results.DetailsFile, details)
 	}
-	if err := write(name, document); err != nil {
+	if err := files.Wait(); err != nil {
 		return nil, err
 	}
 	if err := report.Write(j.Out, j.Workers); err != nil {

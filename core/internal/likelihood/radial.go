@@ -3,6 +3,7 @@ package likelihood
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/integrate/quad"
 
 	"github.com/visibias/visibias/core/internal/spectrum"
@@ -95,17 +96,25 @@ func (q *Quadrature) integrate(visit func(node int, l, share float64)) {
 	quad.Legendre{}.FixedLocations(x[:], w[:], 0, 1)
 	for _, p := range q.panels {
 		nodes := q.Nodes[p.first : p.first+p.count]
+		barycentric := make([]float64, len(nodes))
+		for i := range nodes {
+			barycentric[i] = 1
+			for j := range nodes {
+				if j != i {
+					barycentric[i] *= float64(p.hi-p.lo) / (nodes[i].L - nodes[j].L)
+				}
+			}
+		}
+		terms := make([]float64, len(nodes))
 		for whole := p.lo; whole < p.hi; whole++ {
 			for f := range order {
 				l := float64(whole) + x[f]
 				for i := range nodes {
-					share := w[f] / l
-					for j := range nodes {
-						if j != i {
-							share *= (l - nodes[j].L) / (nodes[i].L - nodes[j].L)
-						}
-					}
-					visit(p.first+i, l, share)
+					terms[i] = barycentric[i] / (l - nodes[i].L + 1e-100) // finite if l is a node
+				}
+				scale := w[f] / l / floats.Sum(terms)
+				for i, term := range terms {
+					visit(p.first+i, l, scale*term)
 				}
 			}
 		}

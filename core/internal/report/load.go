@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"sync"
 
 	"github.com/visibias/visibias/core/internal/report/table"
 	"github.com/visibias/visibias/core/internal/results"
@@ -34,10 +35,12 @@ func load(folder string) (in stored, err error) {
 		return in, fault.At(folder, 0, "is not a folder; give the one that run, tolerance, estimate or reproduce wrote")
 	}
 	var failures [4]error
+	var large sync.WaitGroup
+	large.Go(func() { in.details, failures[3] = readDetails(folder) })
 	in.results, failures[0] = readResults(folder)
 	in.budget, failures[1] = results.Read[results.Budget](filepath.Join(folder, results.ToleranceFile))
 	in.reproduction, failures[2] = results.Read[results.Reproduction](filepath.Join(folder, results.ReproductionFile))
-	in.details, failures[3] = readDetails(folder)
+	large.Wait()
 	if err := errors.Join(failures[:]...); err != nil {
 		return in, err
 	}

@@ -62,8 +62,8 @@ func amplitudeFigure(b *results.Budget) figure {
 	if b.Spectra == nil {
 		f.Caption = "The rms shift in r at each amplitude that the search tried. "
 	}
-	f.Caption += "The tolerance is where the highest line meets the limit; its 95% Monte Carlo interval is shaded. " +
-		"A slope of 1 marks a first-order effect, and 2 a second-order one. Points far from the limit use fewer draws."
+	f.Caption += "The tolerance is where the highest marker meets the limit; its 95% Monte Carlo interval is shaded. " +
+		"A slope of 1 marks a first-order effect, and 2 a second-order one. Lines join the amplitudes tried with a few draws, and markers stand where all were run."
 	for _, t := range table.Searches(b) {
 		if len(t.Curve) == 0 {
 			continue
@@ -84,24 +84,33 @@ func amplitudeFigure(b *results.Budget) figure {
 }
 
 func searchCurves(points []results.Point, spectra []string) (chart.Axis, []chart.Series) {
-	line := func(label string, style chart.Style, of func(results.Point) float64) chart.Series {
-		s := chart.Series{Label: label, Style: style}
+	byDraws := func(a, b results.Point) int { return a.Draws - b.Draws }
+	fewest, most := slices.MinFunc(points, byDraws).Draws, slices.MaxFunc(points, byDraws).Draws
+	// One line through both kinds of point would zigzag with the scatter of the few draws.
+	line := func(label string, style chart.Style, of func(results.Point) float64) []chart.Series {
+		few, all := chart.Series{Style: style}, chart.Series{Label: label, Style: style}
+		few.Marker, all.Line = 0, 0
 		for _, p := range points {
 			value := of(p)
 			if p.Failed == p.Draws {
 				value = math.NaN()
 			}
-			s.X, s.Y = append(s.X, p.Amplitude), append(s.Y, value)
+			if p.Draws == fewest {
+				few.X, few.Y = append(few.X, p.Amplitude), append(few.Y, value)
+			}
+			if p.Draws == most {
+				all.X, all.Y = append(all.X, p.Amplitude), append(all.Y, value)
+			}
 		}
-		return s
+		return []chart.Series{few, all}
 	}
 	if spectra == nil {
 		shift := line("shift in r", chart.Nth(0), func(p results.Point) float64 { return p.Worst.Value })
-		return chart.Axis{Label: "rms shift in r", Log: true}, []chart.Series{shift}
+		return chart.Axis{Label: "rms shift in r", Log: true}, shift
 	}
 	var series []chart.Series
 	for i, name := range spectra {
-		series = append(series, line("α of "+name, chart.Nth(i), func(p results.Point) float64 { return p.Alpha[name] }))
+		series = append(series, line("α of "+name, chart.Nth(i), func(p results.Point) float64 { return p.Alpha[name] })...)
 	}
 	beta := chart.Style{Color: chart.Grey, Marker: chart.Diamond, Hollow: true, Line: chart.Dotted}
 	return chart.Axis{Label: "α, β (units of σ)", Log: true}, append(series, line("β", beta, func(p results.Point) (largest float64) {
@@ -109,5 +118,5 @@ func searchCurves(points []results.Point, spectra []string) (chart.Axis, []chart
 			largest = max(largest, p.Beta[name])
 		}
 		return largest
-	}))
+	})...)
 }

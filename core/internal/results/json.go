@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"math"
 	"os"
+	"reflect"
 	"strconv"
 	"strings"
 
@@ -60,13 +61,21 @@ func (v Values) MarshalJSON() ([]byte, error) {
 
 // UnmarshalJSON reads an array of numbers and nulls.
 func (v *Values) UnmarshalJSON(data []byte) error {
-	var numbers []Number
-	err := json.Unmarshal(data, &numbers)
-	*v = make(Values, len(numbers))
-	for i, n := range numbers {
-		(*v)[i] = float64(n)
+	*v = nil
+	if string(data) == "null" {
+		return nil
+	} else if data[0] != '[' {
+		return errors.New("an array of numbers is expected")
 	}
-	return err
+	*v = Values{}
+	for field := range bytes.FieldsFuncSeq(data[1:len(data)-1], func(r rune) bool { return r == ',' || r <= ' ' }) {
+		var n Number
+		if err := n.UnmarshalJSON(field); err != nil {
+			return err
+		}
+		*v = append(*v, float64(n))
+	}
+	return nil
 }
 
 // Rounded returns values to some significant digits, which keeps long tables short.
@@ -113,15 +122,14 @@ func Read[T Results | Budget | Reproduction | Details](path string) (*T, error) 
 	} else if err != nil {
 		return nil, err
 	}
-	var head struct{ Format int }
 	document := new(T)
-	if err := json.Unmarshal(data, &head); err == nil && head.Format > Format {
-		return nil, fault.At(path, 0, "has format %d, and this visibias reads up to %d; install a newer one", head.Format, Format)
-	}
-	if err := json.Unmarshal(data, document); err != nil {
+	err = json.Unmarshal(data, document) // it reads on past a value of another type, as a newer format may hold
+	switch format := reflect.ValueOf(*document).FieldByName("Format").Int(); {
+	case format > Format:
+		return nil, fault.At(path, 0, "has format %d, and this visibias reads up to %d; install a newer one", format, Format)
+	case err != nil:
 		return nil, fault.At(path, 0, "is damaged (%v); run the command that wrote it again", err)
-	}
-	if head.Format < 1 {
+	case format < 1:
 		return nil, fault.At(path, 0, "has no format number, so visibias did not write it")
 	}
 	return document, nil
