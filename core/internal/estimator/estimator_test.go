@@ -87,43 +87,43 @@ func TestEstimatesAverageToTheWindowedInput(t *testing.T) {
 	size, skies := small, 150
 	if long {
 		size, skies = nil, 600 // the scatter of 200 is itself uncertain by 5%
+		t.Run("airy", func(t *testing.T) {
+			holdEnsemble(t, 200, append([]string{"instrument.beam={power_fwhm: 13 deg, shape: airy}", "simulation.accuracy=1e-5"}, small...))
+		})
 	}
-	cases := map[string][]string{
-		"wmap7": size,
-		"flat":  append([]string{"sky.spectra={flat: {tt: 3000, ee: 2, bb: 0.5, te: 30, tb: 12, eb: 0.4}}"}, size...),
-		"airy":  append([]string{"instrument.beam={power_fwhm: 13 deg, shape: airy}", "simulation.accuracy=1e-5"}, small...),
+	t.Run("wmap7", func(t *testing.T) { holdEnsemble(t, skies, size) })
+	t.Run("flat", func(t *testing.T) {
+		holdEnsemble(t, skies, append([]string{"sky.spectra={flat: {tt: 3000, ee: 2, bb: 0.5, te: 30, tb: 12, eb: 0.4}}"}, size...))
+	})
+}
+
+func holdEnsemble(t *testing.T, skies int, overrides []string) {
+	x, e := prepare(t, append([]string{"sky.lmax=1000"}, overrides...)...)
+	fits := make([]likelihood.Fit, skies)
+	parallel.For(2, skies, func(_, i int) { fits[i] = fitSky(t, x, e, i) })
+	n, sigma := e.Problem.Size(), e.FisherSigma()
+	quadratic := len(slices.DeleteFunc(slices.Clone(fits), func(f likelihood.Fit) bool { return !f.Quadratic }))
+	if t.Logf("%d of %d skies have no maximum", quadratic, skies); quadratic > skies/8 {
+		t.Error("that is too many")
 	}
-	if !long {
-		delete(cases, "airy")
-	}
-	for name, overrides := range cases {
-		x, e := prepare(t, append([]string{"sky.lmax=1000"}, overrides...)...)
-		fits := make([]likelihood.Fit, skies)
-		parallel.For(2, skies, func(_, i int) { fits[i] = fitSky(t, x, e, i) })
-		n, sigma := e.Problem.Size(), e.FisherSigma()
-		quadratic := len(slices.DeleteFunc(slices.Clone(fits), func(f likelihood.Fit) bool { return !f.Quadratic }))
-		if t.Logf("%s: %d of %d skies have no maximum", name, quadratic, skies); quadratic > skies/8 {
-			t.Error("that is too many")
-		}
-		offsets, worst := mat.NewVecDense(n, nil), 0.0
-		for a := range n {
-			var values []float64
-			for i, fit := range fits {
-				if values = append(values, fit.Power[a]); fit.Status != likelihood.Converged {
-					t.Fatalf("%s, sky %d: %v", name, i, fit.Status)
-				}
+	offsets, worst := mat.NewVecDense(n, nil), 0.0
+	for a := range n {
+		var values []float64
+		for i, fit := range fits {
+			if values = append(values, fit.Power[a]); fit.Status != likelihood.Converged {
+				t.Fatalf("sky %d: %v", i, fit.Status)
 			}
-			mean, scatter := stat.MeanStdDev(values, nil)
-			offsets.SetVec(a, mean-e.Windows.Input[a])
-			worst = max(worst, math.Abs(scatter/sigma[a]-1))
 		}
-		fisher, _ := likelihood.Invert(e.Windows.Covariance, e.Windows.Free)
-		chi2 := float64(skies) * mat.Inner(offsets, fisher, offsets)
-		p := distuv.ChiSquared{K: float64(n)}.Survival(chi2)
-		t.Logf("%s: chi-square %.1f for %d means, p = %.3f; scatter within %.0f%% of the Fisher errors", name, chi2, n, p, 100*worst)
-		if p < 0.001 || worst > 0.2 {
-			t.Errorf("%s is biased, or scatters wrongly", name)
-		}
+		mean, scatter := stat.MeanStdDev(values, nil)
+		offsets.SetVec(a, mean-e.Windows.Input[a])
+		worst = max(worst, math.Abs(scatter/sigma[a]-1))
+	}
+	fisher, _ := likelihood.Invert(e.Windows.Covariance, e.Windows.Free)
+	chi2 := float64(skies) * mat.Inner(offsets, fisher, offsets)
+	p := distuv.ChiSquared{K: float64(n)}.Survival(chi2)
+	t.Logf("chi-square %.1f for %d means, p = %.3f; scatter within %.0f%% of the Fisher errors", chi2, n, p, 100*worst)
+	if p < 0.001 || worst > 0.2 {
+		t.Error("the estimates are biased, or scatter wrongly")
 	}
 }
 
