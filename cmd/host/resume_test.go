@@ -21,7 +21,7 @@ func (d desk) sameFile(name, folder, other string) {
 
 func TestARunKilledTwentyTimesGivesTheSameNumbers(t *testing.T) {
 	d := newDesk(t)
-	args := []string{"run", "study.yaml", "--set", "draws=300", "--workers", "1", "--out"}
+	args := []string{"run", "study.yaml", "--set", "draws=600", "--workers", "1", "--out"}
 	d.exits(0, append(args, "unbroken")...)
 	saved := func() int {
 		journal, _ := os.ReadFile(filepath.Join(d.dir, "broken", "checkpoint", "whole.journal"))

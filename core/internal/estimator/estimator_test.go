@@ -92,6 +92,10 @@ func TestEstimatesAverageToTheWindowedInput(t *testing.T) {
 		})
 	}
 	t.Run("wmap7", func(t *testing.T) { holdEnsemble(t, skies, size) })
+	t.Run("partial tracks", func(t *testing.T) {
+		holdEnsemble(t, 200, []string{"instrument.layout.square=2", "bands.edges=[28, 100]", "observation.duration=4 h",
+			"sky.spectra={flat: {tt: 30, ee: 2, bb: 0.5, te: 3, tb: 1.2, eb: 0.4}}"})
+	})
 	t.Run("flat", func(t *testing.T) {
 		holdEnsemble(t, skies, append([]string{"sky.spectra={flat: {tt: 3000, ee: 2, bb: 0.5, te: 30, tb: 12, eb: 0.4}}"}, size...))
 	})
