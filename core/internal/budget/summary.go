@@ -12,14 +12,6 @@ import (
 	"github.com/visibias/visibias/internal/fault"
 )
 
-// kinds returns the spectra that are fitted.
-func (f *Fitter) kinds() []spectrum.Kind {
-	if f.Problem.IntensityOnly {
-		return spectrum.Kinds[:1]
-	}
-	return spectrum.Kinds[:]
-}
-
 // Bands returns the bands, with those marked that the coverage cannot constrain.
 func (f *Fitter) Bands() []results.Band {
 	bands := make([]results.Band, f.Problem.Bands())
@@ -45,11 +37,11 @@ func (f *Fitter) Results(fit likelihood.Fit, r float64) *results.Results {
 		Bands: f.Bands(), Spectra: map[string]*results.Spectrum{},
 		Windows: &results.Windows{LMin: p.Edges[0], LMax: p.Edges[p.Bands()], Weights: map[string]map[string][]results.Values{}},
 	}
-	for _, k := range f.kinds() {
+	for _, k := range p.Kinds() {
 		from, to := p.Index(k, 0), p.Index(k, p.Bands())
 		res.Spectra[k.String()] = &results.Spectrum{Input: f.Windows.Input[from:to], Estimate: outcome.Power[from:to], Sigma: outcome.Sigma[from:to]}
 		windows := map[string][]results.Values{}
-		for _, source := range f.kinds() {
+		for _, source := range p.Kinds() {
 			for _, window := range table[source][from:to] {
 				windows[source.String()] = append(windows[source.String()], results.Rounded(window, 7))
 			}

@@ -50,7 +50,7 @@ func New(p *likelihood.Problem, settings study.Estimator, workers int) (e *Estim
 		return nil, err
 	}
 	var ok bool
-	if e.Windows, ok = likelihood.NewWindows(p, e.solver, 2, workers); !ok {
+	if e.Windows, ok = likelihood.NewWindows(p, e.solver, workers); !ok {
 		return nil, fault.Field("noise", "the covariance of the input spectra is not positive definite to double precision; "+
 			"check that the noise is not many decades too low for the sky")
 	}

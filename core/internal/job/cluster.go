@@ -46,7 +46,11 @@ func Merge(ctx context.Context, folders []string, o Options) (*Outcome, error) {
 		return nil, err
 	}
 	if saved.Command == "tolerance" {
-		return j.tolerance(ctx)
+		amplitudes, err := j.amplitudes(ctx)
+		if err != nil {
+			return nil, err
+		}
+		return j.tolerance(ctx, amplitudes)
 	}
 	if j.store.Has(j.everything().Key, s.Draws) {
 		j.logf("note: the folder holds more than the %d draws that its latest shard was given; only those are used", s.Draws)

@@ -5,11 +5,9 @@ package job
 import (
 	"context"
 	"crypto/sha256"
-	"encoding/hex"
 	"encoding/json"
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
 
 	"golang.org/x/sync/errgroup"
@@ -90,16 +88,11 @@ func (j *session) logf(format string, args ...any) {
 // hashInputs records the files that were read, and tells the user what was assumed of them.
 func (j *session) hashInputs() error {
 	for _, path := range j.experiment.Files {
-		file, err := os.Open(path)
+		sum, err := pluginhost.FileChecksum(path)
 		if err != nil {
 			return err
 		}
-		hash := sha256.New()
-		_, err = io.Copy(hash, file)
-		if _ = file.Close(); err != nil {
-			return err
-		}
-		j.inputs = append(j.inputs, results.Input{Path: path, SHA256: hex.EncodeToString(hash.Sum(nil))})
+		j.inputs = append(j.inputs, results.Input{Path: path, SHA256: sum})
 	}
 	for _, note := range j.experiment.Notes {
 		j.logf("note: %s", note)

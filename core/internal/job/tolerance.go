@@ -24,13 +24,14 @@ func Tolerance(ctx context.Context, s *study.Study, o Options) (*Outcome, error)
 	if err != nil {
 		return nil, err
 	}
-	if _, err := j.amplitudes(ctx); err != nil {
+	amplitudes, err := j.amplitudes(ctx)
+	if err != nil {
 		return nil, err
 	}
 	if err := j.open(); err != nil {
 		return nil, err
 	}
-	return j.tolerance(ctx)
+	return j.tolerance(ctx, amplitudes)
 }
 
 // amplitudes returns the parameter that is varied for each systematic, with its range.
@@ -95,11 +96,7 @@ func (j *session) searched() string {
 	return key
 }
 
-func (j *session) tolerance(ctx context.Context) (*Outcome, error) {
-	amplitudes, err := j.amplitudes(ctx)
-	if err != nil {
-		return nil, err
-	}
+func (j *session) tolerance(ctx context.Context, amplitudes []pluginhost.Amplitude) (*Outcome, error) {
 	r, err := j.runner(ctx)
 	if err != nil {
 		return nil, err

@@ -41,6 +41,14 @@ type Problem struct {
 // Bands returns the number of bands.
 func (p *Problem) Bands() int { return len(p.Edges) - 1 }
 
+// Kinds returns the spectra that are fitted.
+func (p *Problem) Kinds() []spectrum.Kind {
+	if p.IntensityOnly {
+		return spectrum.Kinds[:1]
+	}
+	return spectrum.Kinds[:]
+}
+
 // Size returns the number of band-powers: six for each band, also when only TT is fitted.
 func (p *Problem) Size() int { return spectrum.Count * p.Bands() }
 

@@ -30,12 +30,12 @@ type Windows struct {
 }
 
 // NewWindows evaluates the windows at the plain band means of the input, and
-// then, passes - 1 times, at the window-weighted input that the last pass gave.
+// then again at the window-weighted input that those give.
 // It returns false if the covariance of the input is not positive definite.
-func NewWindows(p *Problem, solver Solver, passes, workers int) (*Windows, bool) {
+func NewWindows(p *Problem, solver Solver, workers int) (*Windows, bool) {
 	w := &Windows{problem: p, radial: Radial(p)}
 	power := w.bandMeans()
-	for range passes {
+	for range 2 {
 		fisher, nodes, ok := solver.Response(power, workers)
 		if !ok {
 			break
@@ -81,10 +81,6 @@ func (w *Windows) bandMeans() []float64 {
 // the bands already chosen mimic it all but perfectly.
 func (w *Windows) chooseFree(fisher *mat.SymDense) {
 	p := w.problem
-	kinds := spectrum.Kinds[:]
-	if p.IntensityOnly {
-		kinds = kinds[:1]
-	}
 	margin := 2 / p.Beam.Sigma()
 	for band := range p.Bands() {
 		seen := slices.ContainsFunc(p.Samples, func(s Sample) bool {
@@ -92,7 +88,7 @@ func (w *Windows) chooseFree(fisher *mat.SymDense) {
 			return s.Weight > 0 && l > float64(p.Edges[band])-margin && l < float64(p.Edges[band+1])+margin
 		})
 		trial := slices.Clone(w.Free)
-		for _, k := range kinds {
+		for _, k := range p.Kinds() {
 			trial = append(trial, p.Index(k, band))
 		}
 		if seen && separable(fisher, trial, leastOwnShare) {

@@ -30,22 +30,30 @@ func codeFiles(found Found, dir string) []string {
 	return files
 }
 
+// FileChecksum returns the SHA-256 of a file, in hexadecimal.
+func FileChecksum(path string) (string, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return "", err
+	}
+	defer file.Close()
+	hash := sha256.New()
+	if _, err := io.Copy(hash, file); err != nil {
+		return "", err
+	}
+	return hex.EncodeToString(hash.Sum(nil)), nil
+}
+
 // checksum returns the SHA-256 of one file. For several it is the SHA-256 of
 // their checksums, each followed by a newline.
 func checksum(files []string) (string, error) {
 	var sums []string
 	for _, path := range files {
-		file, err := os.Open(path)
+		sum, err := FileChecksum(path)
 		if err != nil {
 			return "", err
 		}
-		hash := sha256.New()
-		_, err = io.Copy(hash, file)
-		_ = file.Close()
-		if err != nil {
-			return "", err
-		}
-		sums = append(sums, hex.EncodeToString(hash.Sum(nil)))
+		sums = append(sums, sum)
 	}
 	if len(sums) == 1 {
 		return sums[0], nil

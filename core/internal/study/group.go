@@ -30,10 +30,10 @@ type group struct {
 
 func (t group) String() string {
 	if len(t.names) > 0 {
-		return strings.Join(t.names, ", ") + ", or a group with " + enumerate(t.choices[0], "or")
+		return strings.Join(t.names, ", ") + ", or a group with " + enumerate(t.choices[0])
 	}
 	if len(t.choices) > 0 {
-		return "a group of keys with one of " + enumerate(t.choices[0], "or")
+		return "a group of keys with one of " + enumerate(t.choices[0])
 	}
 	return "a group of keys such as " + t.keys[0].name
 }
@@ -119,12 +119,12 @@ func (t group) complete(c *checker, values object, at origin, path string) error
 		inner, isGroup := k.value.(group)
 		switch {
 		case inForce[k.name] && !applies:
-			return c.origins[field].fault(field, "applies only with %s; give that too, or leave this out", enumerate(k.with, "or"))
+			return c.origins[field].fault(field, "applies only with %s; give that too, or leave this out", enumerate(k.with))
 		case inForce[k.name] || !applies || anyInForce(set):
 		case k.fallback != nil:
 			c.defaults[field], inForce[k.name] = k.fallback, true
 		case set != nil:
-			return at.fault(path, "needs %s", enumerate(set, "or"))
+			return at.fault(path, "needs %s", enumerate(set))
 		case k.required:
 			return at.fault(path, "needs %s, %s", k.name, k.value)
 		case isGroup && !inner.optional:
@@ -144,7 +144,7 @@ func repeated(second *node, first origin, path string) error {
 func (t group) advise(unknown *node) string {
 	name := strings.ToLower(strings.TrimSpace(unknown.name))
 	if slices.Contains(t.vague, name) {
-		return "say which is meant: " + enumerate(t.choices[0], "or")
+		return "say which is meant: " + enumerate(t.choices[0])
 	}
 	if hint := syntaxHint(unknown); hint != "" {
 		return hint
@@ -154,7 +154,7 @@ func (t group) advise(unknown *node) string {
 	}
 	if _, known := t.find(name); !known {
 		if homes := studyKeys.pathsOf(name, ""); homes != nil {
-			return "it belongs elsewhere, as " + enumerate(homes, "or")
+			return "it belongs elsewhere, as " + enumerate(homes)
 		}
 	}
 	var names []string

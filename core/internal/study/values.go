@@ -29,11 +29,11 @@ func mismatch(t valueType, n *node, path string) error {
 }
 
 // enumerate writes "a, b or c".
-func enumerate(names []string, conjunction string) string {
+func enumerate(names []string) string {
 	if len(names) < 2 {
 		return strings.Join(names, "")
 	}
-	return strings.Join(names[:len(names)-1], ", ") + " " + conjunction + " " + names[len(names)-1]
+	return strings.Join(names[:len(names)-1], ", ") + " or " + names[len(names)-1]
 }
 
 // integer is a whole number within limits.
@@ -147,7 +147,7 @@ func (t auto) check(c *checker, n *node, path string) (any, error) {
 // word is one of a fixed choice.
 type word []string
 
-func (t word) String() string { return enumerate(t, "or") }
+func (t word) String() string { return enumerate(t) }
 
 var spelling = strings.NewReplacer(" ", "", "_", "", "-", "", "^", "", "*", "", "²", "2", "\u00b5", "u", "\u03bc", "u", "muk", "uk")
 

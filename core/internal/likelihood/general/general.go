@@ -94,6 +94,3 @@ func (s *Solver) seesBands(u float64) bool {
 	first, count := s.nearby(u)
 	return slices.ContainsFunc(s.nodes[first:first+count], func(n likelihood.Node) bool { return n.Band != likelihood.Outside })
 }
-
-// Modes returns the number of real amplitudes to which the visibilities are compressed.
-func (s *Solver) Modes() int { return s.halves[0].size + s.halves[1].size }

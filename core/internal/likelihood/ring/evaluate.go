@@ -197,7 +197,7 @@ func (o *objective) At(power []float64, order likelihood.Order) (likelihood.Poin
 		t.model = o.anchor.sums.model
 		return s.point(t, order), true
 	}
-	t := s.sumModel(power, order, o.workers, func(t *sums, w *workspace, i int) {
+	t := s.sumModel(power, order, o.workers, 0, func(t *sums, w *workspace, i int) {
 		s.blocks[i].addData(t, w, w.inverse, o.z[i], order)
 	})
 	if t.failed {
@@ -207,9 +207,10 @@ func (o *objective) At(power []float64, order likelihood.Order) (likelihood.Poin
 }
 
 // sumModel sums the model's terms, and calls then with each block's inverse in the workspace.
-func (s *Solver) sumModel(power []float64, order likelihood.Order, workers int, then func(t *sums, w *workspace, block int)) *sums {
+// The sums have room for extra Gram matrices after those of the pairs of bands.
+func (s *Solver) sumModel(power []float64, order likelihood.Order, workers, extra int, then func(t *sums, w *workspace, block int)) *sums {
 	bands := s.spinPower(power)
-	return s.sum(workers, len(bands)*(len(bands)+1)/2, func(t *sums, w *workspace, i int) bool {
+	return s.sum(workers, s.bandPairs()+extra, func(t *sums, w *workspace, i int) bool {
 		b := &s.blocks[i]
 		logDet, ok := b.invert(w, bands)
 		if !ok {
@@ -249,7 +250,7 @@ type refitter struct {
 // Refitter keeps the inverse covariance at the reference fit, which makes the first Newton step of a refit cheap.
 func (s *Solver) Refitter(_ []likelihood.Stokes, fit *likelihood.Fit, options likelihood.Options, workers int) likelihood.Refitter {
 	a := &anchor{power: fit.Power, inverses: make([]linalg.Hermitian, len(s.blocks))}
-	a.sums = s.sumModel(fit.Power, likelihood.Curvature, workers, func(_ *sums, w *workspace, i int) {
+	a.sums = s.sumModel(fit.Power, likelihood.Curvature, workers, 0, func(_ *sums, w *workspace, i int) {
 		n := s.blocks[i].size()
 		a.inverses[i] = linalg.Hermitian{
 			Re: linalg.View(n, n, slices.Clone(w.inverse.Re.Data[:n*n])),

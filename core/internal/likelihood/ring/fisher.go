@@ -98,6 +98,9 @@ func pairTrace(g linalg.Matrix, left, right spectrum.Kind) float64 {
 	return real(sum)
 }
 
+// bandPairs returns the number of Gram matrices that the Fisher matrix needs.
+func (s *Solver) bandPairs() int { return s.problem.Bands() * (s.problem.Bands() + 1) / 2 }
+
 func (s *Solver) fisher(grams linalg.Matrix) *mat.SymDense {
 	fisher := mat.NewSymDense(s.problem.Size(), nil)
 	for band := range s.problem.Bands() {
@@ -115,28 +118,28 @@ func (s *Solver) fisher(grams linalg.Matrix) *mat.SymDense {
 
 // Response treats each node as a band of rank one.
 func (s *Solver) Response(power []float64, workers int) (*mat.SymDense, *mat.Dense, bool) {
-	model := s.sumModel(power, likelihood.Curvature, workers, func(*sums, *workspace, int) {})
-	if model.failed {
+	bands := s.problem.Bands()
+	nodeGrams := func(t *sums) linalg.Matrix {
+		return t.model.grams.Slice(s.bandPairs()*gramSize, t.model.grams.Rows, 0, gramSize)
+	}
+	total := s.sumModel(power, likelihood.Curvature, workers, bands*len(s.nodes), func(t *sums, w *workspace, i int) {
+		s.blocks[i].addNodeGrams(nodeGrams(t), w, len(s.nodes))
+	})
+	if total.failed {
 		return nil, nil, false
 	}
-	bands := s.spinPower(power)
-	total := s.sum(workers, len(bands)*len(s.nodes), func(t *sums, w *workspace, i int) bool {
-		_, ok := s.blocks[i].invert(w, bands)
-		s.blocks[i].addNodeGrams(t.model.grams, w, len(s.nodes))
-		return ok
-	})
 	nodes := mat.NewDense(s.problem.Size(), spectrum.Count*len(s.nodes), nil)
 	for i := range s.nodes {
 		for band := range bands {
 			for _, left := range spectrum.Kinds {
 				for _, right := range spectrum.Kinds {
 					nodes.Set(s.problem.Index(left, band), int(right)*len(s.nodes)+i,
-						pairTrace(gram(total.model.grams, i*len(bands)+band), left, right))
+						pairTrace(gram(nodeGrams(total), i*bands+band), left, right))
 				}
 			}
 		}
 	}
-	return s.fisher(model.model.grams), nodes, true
+	return s.fisher(total.model.grams), nodes, true
 }
 
 func (b *block) addNodeGrams(grams linalg.Matrix, w *workspace, nodes int) {
