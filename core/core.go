@@ -14,7 +14,6 @@ import (
 	"io"
 	"path/filepath"
 	"runtime"
-	"runtime/debug"
 	"sync"
 
 	"github.com/visibias/visibias/core/internal/files/results"
@@ -26,20 +25,6 @@ import (
 	"github.com/visibias/visibias/core/internal/show/report"
 	"github.com/visibias/visibias/internal/fault"
 )
-
-// version is set by the linker in `make install` and `make dist`.
-var version string
-
-// Version returns the version of visibias.
-func Version() string {
-	if version != "" {
-		return version
-	}
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Path == "github.com/visibias/visibias" && info.Main.Version != "" && info.Main.Version != "(devel)" {
-		return info.Main.Version
-	}
-	return "devel"
-}
 
 // IsBadInput reports whether the user can mend err by changing a file, a flag or a setting.
 func IsBadInput(err error) bool { return fault.IsInput(err) }
@@ -97,7 +82,7 @@ func (o *Outcome) Tolerable() bool {
 func (o *Outcome) WriteText(w io.Writer) error {
 	text := o.outcome.Message + "\n"
 	if o.outcome.Message == "" {
-		text = console.Text(o.outcome.Document)
+		text = console.Text(o.outcome.Document, false)
 	}
 	if o.outcome.Folder != "" {
 		text += fmt.Sprintf("Report: %s\n", filepath.Join(o.outcome.Folder, report.PageFile))

@@ -116,7 +116,7 @@ func Write(w io.Writer, document any) error {
 }
 
 // Read reads a document of this or an earlier format. It returns nil if there is no such file.
-func Read[T Results | Budget | Reproduction | Details](path string) (*T, error) {
+func Read[T Results | Budget | Reproduction | Sweep | Details](path string) (*T, error) {
 	const maxBytes = 1 << 30
 	if info, err := os.Stat(path); err == nil && info.Size() > maxBytes {
 		return nil, fault.At(path, 0, "is larger than the limit of 1 GiB for a file of results")
@@ -130,7 +130,7 @@ func Read[T Results | Budget | Reproduction | Details](path string) (*T, error) 
 	return parse[T](path, data)
 }
 
-func parse[T Results | Budget | Reproduction | Details](path string, data []byte) (*T, error) {
+func parse[T Results | Budget | Reproduction | Sweep | Details](path string, data []byte) (*T, error) {
 	document := new(T)
 	err := json.Unmarshal(data, document) // it reads on past a value of another type, as a newer format may hold
 	switch format := reflect.ValueOf(*document).FieldByName("Format").Int(); {

@@ -15,6 +15,7 @@ const (
 	ResultsFile      = "results.json"
 	ToleranceFile    = "tolerance.json"
 	ReproductionFile = "reproduction.json"
+	SweepFile        = "sweep.json"
 	DetailsFile      = "details.json"
 )
 

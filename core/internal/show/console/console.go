@@ -64,7 +64,7 @@ func plain(text string) string {
 }
 
 // Text returns the tables of a *results.Results, *results.Budget or *results.Reproduction.
-func Text(document any) string {
+func Text(document any, _ bool) string {
 	var p page
 	switch d := document.(type) {
 	case *results.Results:

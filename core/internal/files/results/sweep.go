@@ -1,0 +1,31 @@
+package results
+
+import "encoding/json"
+
+// Sweep is one job done at every combination of the values of some study keys.
+type Sweep struct {
+	Format  int    `json:"format"`
+	Command string `json:"command"` // sweep
+	Version string `json:"version"` // of visibias
+	Job     string `json:"job"`     // forecast, run or tolerance
+	Axes    []Axis `json:"axes"`
+	// Points has the last axis changing fastest.
+	Points []SweepPoint `json:"points"`
+}
+
+// Axis is a key that is swept.
+type Axis struct {
+	Key    string   `json:"key"`
+	Labels []string `json:"labels"` // the values, as they were written
+	// Numbers holds them in Unit, which is that of the first. It is left out unless all are quantities of one kind.
+	Numbers Values `json:"numbers,omitempty"`
+	Unit    string `json:"unit,omitempty"`
+}
+
+// SweepPoint is one combination of values.
+type SweepPoint struct {
+	Values map[string]any `json:"values"`           // by key, as a study file would hold them
+	Folder string         `json:"folder,omitempty"` // of its own results and report, within the sweep's; a forecast has none
+	// Result is a Budget if the job is tolerance, and otherwise Results.
+	Result json.RawMessage `json:"result"`
+}
