@@ -9,11 +9,11 @@
 package core
 
 import (
-	"errors"
 	"fmt"
 	"io"
 	"path/filepath"
 	"runtime"
+	"strings"
 	"sync"
 
 	"github.com/visibias/visibias/core/internal/files/results"
@@ -44,6 +44,8 @@ type Options struct {
 	Log io.Writer
 	// Progress is told how much of each stage of the work is done. Calls do not overlap.
 	Progress func(stage string, done, total int)
+	// JSON makes ListPlugins and CheckPlugin write a JSON document in place of text.
+	JSON bool
 }
 
 var installKernels = sync.OnceFunc(linalg.Install)
@@ -78,12 +80,23 @@ func (o *Outcome) Tolerable() bool {
 	return !ok || r.Verdict == nil || r.Verdict.Tolerable
 }
 
-// WriteText writes the tables and the verdict for a person to read.
-func (o *Outcome) WriteText(w io.Writer) error {
-	text := o.outcome.Message + "\n"
-	if o.outcome.Message == "" {
-		text = console.Text(o.outcome.Document, false)
+// WriteText writes the answer for a person to read, in about one screen.
+func (o *Outcome) WriteText(w io.Writer) error { return o.writeText(w, false) }
+
+// WriteFullText is WriteText with every table.
+func (o *Outcome) WriteFullText(w io.Writer) error { return o.writeText(w, true) }
+
+func (o *Outcome) writeText(w io.Writer, full bool) error {
+	var parts []string
+	for _, document := range o.outcome.Tables {
+		parts = append(parts, console.Text(document, full))
 	}
+	if o.outcome.Message != "" {
+		parts = append(parts, o.outcome.Message+"\n")
+	} else if parts == nil {
+		parts = append(parts, console.Text(o.outcome.Document, full))
+	}
+	text := strings.Join(parts, "\n")
 	if o.outcome.Folder != "" {
 		text += fmt.Sprintf("Report: %s\n", filepath.Join(o.outcome.Folder, report.PageFile))
 	}
@@ -91,10 +104,5 @@ func (o *Outcome) WriteText(w io.Writer) error {
 	return err
 }
 
-// WriteJSON writes the job's document, such as results.json. Simulate, Submit, Report and a shard have none.
-func (o *Outcome) WriteJSON(w io.Writer) error {
-	if o.outcome.Document == nil {
-		return errors.New("this job has no JSON document")
-	}
-	return results.Write(w, o.outcome.Document)
-}
+// WriteJSON writes the job's document, such as results.json. That of Simulate, Submit or a shard says what was done.
+func (o *Outcome) WriteJSON(w io.Writer) error { return results.Write(w, o.outcome.Document) }

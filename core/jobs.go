@@ -6,7 +6,6 @@ import (
 	"github.com/visibias/visibias/core/internal/files/study"
 	"github.com/visibias/visibias/core/internal/job"
 	"github.com/visibias/visibias/core/internal/job/slurm"
-	"github.com/visibias/visibias/core/internal/show/report"
 )
 
 // do runs a job, and points any fault in a key of the study, which may be nil, to its line.
@@ -83,11 +82,10 @@ func Inspect(ctx context.Context, path, studyPath string, overrides ...string) (
 	return do(nil, Options{}, func(job.Options) (*job.Outcome, error) { return job.Inspect(ctx, path, studyPath, overrides) })
 }
 
-// Report makes the report, figures and tables of an output folder again from its stored results.
+// Report makes the report, figures and tables of an output folder again from its stored
+// results, which are its outcome.
 func Report(folder string, o Options) (*Outcome, error) {
-	return do(nil, o, func(o job.Options) (*job.Outcome, error) {
-		return &job.Outcome{Message: "Made the report, figures and tables again.", Folder: folder}, report.Write(folder, o.Workers)
-	})
+	return do(nil, o, func(o job.Options) (*job.Outcome, error) { return job.Report(folder, o) })
 }
 
 // Merge joins the shards in a folder, and in any others, and writes their results

@@ -10,7 +10,7 @@ import (
 
 // ListPlugins writes the plugins that can be found by name.
 func ListPlugins(ctx context.Context, w io.Writer, o Options) error {
-	return o.finder().WriteList(ctx, w)
+	return o.finder().WriteList(ctx, w, o.JSON)
 }
 
 // DescribePlugin writes a plugin's stages and parameters, or with schema the JSON
@@ -25,7 +25,7 @@ func DescribePlugin(ctx context.Context, w io.Writer, words []string, schema boo
 // CheckPlugin holds a plugin, given as for DescribePlugin, to the contract. It
 // writes the result of each check, and returns an error if any fails.
 func CheckPlugin(ctx context.Context, w io.Writer, words []string, o Options) error {
-	return o.finder().WriteCheck(ctx, w, plugin.SpecFor(words))
+	return o.finder().WriteCheck(ctx, w, plugin.SpecFor(words), o.JSON)
 }
 
 // NewPlugin writes a working plugin in "go" or "python" to a new folder of its

@@ -36,6 +36,7 @@ they end. If tasks fail, give the same command again: only unfinished shards are
 	})
 	f.addOut(c, ", which the nodes must share")
 	_ = c.MarkFlagRequired("out") // the flag was just defined
+	f.addJSON(c)
 	c.Flags().IntVar(&sub.Shards, "shards", 10, "split the work into at most `N` tasks")
 	c.Flags().BoolVar(&sub.Tolerance, "tolerance", false, "submit a tolerance search, not a run")
 	c.Flags().BoolVar(&sub.DryRun, "dry-run", false, "print the scripts and submit nothing")
@@ -65,6 +66,7 @@ func mergeCommand() *cobra.Command {
 	}
 	f.addWorkers(c)
 	f.addOut(c, " (default: the first folder)")
+	f.addTables(c)
 	f.addStrict(c)
 	return c
 }

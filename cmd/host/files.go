@@ -25,6 +25,7 @@ They are the very observation that run fits in that draw.`,
 	c.Flags().BoolVar(&export.FittedOnly, "fitted-only", false, "leave out the pairs that never reach the bands")
 	c.Flags().BoolVar(&export.NoNoise, "no-noise", false, "add no noise; the weights stay as they are")
 	c.Flags().BoolVar(&export.Double, "double", false, "write UVFITS in double precision, which CASA cannot open")
+	f.addJSON(c)
 	_ = c.MarkFlagRequired("out") // the flag was just defined
 	return c
 }
@@ -52,6 +53,7 @@ The file's channels are fitted jointly, unless data.channel picks one.`,
 	f.addSet(c)
 	f.addWorkers(c)
 	f.addOut(c, defaultOut)
+	f.addTables(c)
 	return c
 }
 

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"os"
 
@@ -11,17 +12,21 @@ import (
 
 // flags holds those that several commands share.
 type flags struct {
-	options      core.Options
-	study        string
-	overrides    []string
-	json, strict bool
+	options            core.Options
+	study              string
+	overrides          []string
+	progress           string
+	json, full, strict bool
 }
 
 func (f *flags) addSet(c *cobra.Command) {
 	c.Flags().StringArrayVar(&f.overrides, "set", nil, "change a study `key.path=value`, such as systematics.0.params.rms=1deg; may be repeated")
 }
 
+// addWorkers adds the flags of a command that computes.
 func (f *flags) addWorkers(c *cobra.Command) {
+	c.Flags().StringVar(&f.progress, "progress", "", "show progress as `MODE`: auto (the default), bar, lines or none")
+	_ = c.RegisterFlagCompletionFunc("progress", cobra.FixedCompletions(progressModes, cobra.ShellCompDirectiveNoFileComp)) // the flag was just defined
 	c.Flags().IntVar(&f.options.Workers, "workers", 0, "use `N` cores (default all); no result depends on it")
 }
 
@@ -30,8 +35,16 @@ func (f *flags) addOut(c *cobra.Command, byDefault string) {
 	_ = c.MarkFlagDirname("out") // the flag was just defined
 }
 
+const jsonUsage = "print one JSON document instead of text"
+
 func (f *flags) addJSON(c *cobra.Command) {
-	c.Flags().BoolVar(&f.json, "json", false, "print JSON instead of tables")
+	c.Flags().BoolVar(&f.json, "json", false, jsonUsage)
+}
+
+// addTables adds the flags of a command that prints tables.
+func (f *flags) addTables(c *cobra.Command) {
+	f.addJSON(c)
+	c.Flags().BoolVar(&f.full, "full", false, "print every table, not only the answer")
 }
 
 func (f *flags) addStrict(c *cobra.Command) {
@@ -68,8 +81,12 @@ func (f *flags) studyJob(c *cobra.Command, job func(context.Context, *core.Study
 
 // job returns the action that does some work and prints its outcome.
 func (f *flags) job(work func(ctx context.Context, args []string, o core.Options) (*core.Outcome, error)) func(*cobra.Command, []string) error {
-	return func(c *cobra.Command, args []string) (err error) {
-		o, progress := f.options, newProgress(os.Stderr)
+	return func(c *cobra.Command, args []string) error {
+		o := f.options
+		progress, err := newProgress(os.Stderr, cmp.Or(f.progress, os.Getenv("VISIBIAS_PROGRESS"), "auto"))
+		if err != nil {
+			return err
+		}
 		if o.Plugins, err = bundledCommands(); err != nil {
 			return err
 		}
@@ -81,6 +98,8 @@ func (f *flags) job(work func(ctx context.Context, args []string, o core.Options
 			return err
 		case f.json:
 			err = outcome.WriteJSON(os.Stdout)
+		case f.full:
+			err = outcome.WriteFullText(os.Stdout)
 		default:
 			err = outcome.WriteText(os.Stdout)
 		}

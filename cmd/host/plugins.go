@@ -40,23 +40,23 @@ func withPlugins(action func(c *cobra.Command, args []string, o core.Options) er
 		if err != nil {
 			return err
 		}
-		return action(c, args, core.Options{Plugins: commands})
+		asJSON, _ := c.Flags().GetBool("json") // each of these commands has the flag
+		return action(c, args, core.Options{Plugins: commands, JSON: asJSON})
 	}
 }
 
 func pluginCommand() *cobra.Command {
 	names := slices.Sorted(maps.Keys(bundled))
-	var schema bool
 	describe := &cobra.Command{
 		Use:     "describe NAME | -- COMMAND...",
 		Short:   "Show a plugin's stages and parameters",
 		Example: "  visibias plugin describe gain",
 		Args:    cobra.MinimumNArgs(1), ValidArgsFunction: cobra.FixedCompletions(names, cobra.ShellCompDirectiveDefault),
 		RunE: withPlugins(func(c *cobra.Command, args []string, o core.Options) error {
-			return core.DescribePlugin(c.Context(), os.Stdout, args, schema, o)
+			return core.DescribePlugin(c.Context(), os.Stdout, args, o.JSON, o)
 		}),
 	}
-	describe.Flags().BoolVar(&schema, "json", false, "print the JSON Schema of the parameters")
+	describe.Flags().Bool("json", false, "print the JSON Schema of the parameters")
 	c := &cobra.Command{
 		Use:     "plugin",
 		Short:   "List, describe, write and check error models",
@@ -65,7 +65,7 @@ func pluginCommand() *cobra.Command {
 		Args:    cobra.NoArgs,
 		RunE:    func(c *cobra.Command, _ []string) error { return c.Help() },
 	}
-	c.AddCommand(&cobra.Command{
+	list := &cobra.Command{
 		Use:     "list",
 		Short:   "List the plugins that can be found by name",
 		Example: "  VISIBIAS_PLUGIN_PATH=$HOME/plugins visibias plugin list",
@@ -73,7 +73,8 @@ func pluginCommand() *cobra.Command {
 		RunE: withPlugins(func(c *cobra.Command, _ []string, o core.Options) error {
 			return core.ListPlugins(c.Context(), os.Stdout, o)
 		}),
-	}, describe, newPluginCommand(), &cobra.Command{
+	}
+	check := &cobra.Command{
 		Use:   "check NAME | -- COMMAND...",
 		Short: "Hold a plugin to the contract",
 		Example: `  visibias plugin check pointing
@@ -83,7 +84,10 @@ func pluginCommand() *cobra.Command {
 			o.Log = os.Stderr
 			return core.CheckPlugin(c.Context(), os.Stdout, args, o)
 		}),
-	}, &cobra.Command{
+	}
+	list.Flags().Bool("json", false, jsonUsage)
+	check.Flags().Bool("json", false, jsonUsage)
+	c.AddCommand(list, describe, newPluginCommand(), check, &cobra.Command{
 		Use:     "serve NAME",
 		Short:   "Serve a bundled plugin; the host runs this itself",
 		Example: "  visibias plugin check -- visibias plugin serve gain",

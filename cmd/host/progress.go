@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"os"
+	"slices"
 	"sync"
 	"time"
 
@@ -10,11 +11,11 @@ import (
 	"golang.org/x/term"
 )
 
-// progress shows a bar on a terminal, and elsewhere a line now and then. It is
+// progress shows a bar, as suits a terminal, or a line now and then. It is
 // also the log, so that the two do not write over each other.
 type progress struct {
-	out      *os.File
-	terminal bool
+	out  *os.File
+	mode string // bar, lines or none
 
 	lock   sync.Mutex
 	bar    *progressbar.ProgressBar
@@ -22,8 +23,18 @@ type progress struct {
 	logged time.Time
 }
 
-func newProgress(out *os.File) *progress {
-	return &progress{out: out, terminal: term.IsTerminal(int(out.Fd())), logged: time.Now()}
+var progressModes = []string{"auto", "bar", "lines", "none"}
+
+func newProgress(out *os.File, mode string) (*progress, error) {
+	switch {
+	case !slices.Contains(progressModes, mode):
+		return nil, badUsage{fmt.Errorf("progress: %q is not auto, bar, lines or none", mode)}
+	case mode == "auto" && term.IsTerminal(int(out.Fd())):
+		mode = "bar"
+	case mode == "auto":
+		mode = "lines"
+	}
+	return &progress{out: out, mode: mode, logged: time.Now()}, nil
 }
 
 // Errors in drawing progress are dropped throughout: they are no reason to lose a run.
@@ -31,8 +42,8 @@ func newProgress(out *os.File) *progress {
 func (p *progress) update(stage string, done, total int) {
 	p.lock.Lock()
 	defer p.lock.Unlock()
-	if !p.terminal {
-		if time.Since(p.logged) > 30*time.Second {
+	if p.mode != "bar" {
+		if p.mode == "lines" && time.Since(p.logged) > 30*time.Second {
 			_, _ = fmt.Fprintf(p.out, "%s: %d of %d\n", stage, done, total)
 			p.logged = time.Now()
 		}

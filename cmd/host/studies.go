@@ -27,6 +27,7 @@ Finished draws are saved, so the same command resumes a run that was stopped.`,
   visibias run study.yaml --out results --set systematics.0.params.rms=1deg`,
 	}, core.Run)
 	f.addOut(c, defaultOut)
+	f.addTables(c)
 	f.addStrict(c)
 	c.Flags().StringVar(&f.options.Shard, "shard", "", "do only share `I/N` of the draws, with I from 1 to N")
 	return c
@@ -43,6 +44,7 @@ Writes tolerance.json and report.html, and resumes as run does.`,
 		Example: "  visibias tolerance examples/budget.yaml --out budget",
 	}, core.Tolerance)
 	f.addOut(c, defaultOut)
+	f.addTables(c)
 	c.Flags().StringVar(&f.options.Shard, "shard", "", "search only for share `I/N` of the systematics, with I from 1 to N")
 	return c
 }
@@ -54,7 +56,7 @@ func forecastCommand() *cobra.Command {
 		Short:   "Give the Fisher errors of a design, with no simulation",
 		Example: "  visibias forecast --set instrument.layout.square=10 --json",
 	}, core.Forecast)
-	f.addJSON(c)
+	f.addTables(c)
 	return c
 }
 
@@ -72,21 +74,24 @@ func reproduceCommand() *cobra.Command {
 	f.addSet(c)
 	f.addWorkers(c)
 	f.addOut(c, defaultOut)
+	f.addTables(c)
 	return c
 }
 
 func reportCommand() *cobra.Command {
 	var f flags
-	return &cobra.Command{
+	c := &cobra.Command{
 		Use:               "report DIR",
-		Short:             "Make the report, figures and tables again from stored results",
-		Example:           "  visibias report results",
+		Short:             "Print stored results, and make their report, figures and tables again",
+		Example:           "  visibias report results --full",
 		Args:              cobra.ExactArgs(1),
 		ValidArgsFunction: cobra.FixedCompletions(nil, cobra.ShellCompDirectiveFilterDirs),
 		RunE: f.job(func(_ context.Context, args []string, o core.Options) (*core.Outcome, error) {
 			return core.Report(args[0], o)
 		}),
 	}
+	f.addTables(c)
+	return c
 }
 
 func initCommand() *cobra.Command {

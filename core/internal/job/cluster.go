@@ -9,6 +9,7 @@ import (
 	"strconv"
 
 	"github.com/visibias/visibias/core/internal/budget"
+	"github.com/visibias/visibias/core/internal/files/results"
 	"github.com/visibias/visibias/core/internal/files/store"
 	"github.com/visibias/visibias/core/internal/files/study"
 	"github.com/visibias/visibias/core/internal/job/slurm"
@@ -87,7 +88,14 @@ func (j *session) idleShard() *Outcome {
 	if j.Shard.Index <= items {
 		return nil
 	}
-	return &Outcome{Message: fmt.Sprintf("Shard %v has nothing to do: %s.", j.Shard, why)}
+	return j.shardOutcome("has nothing to do: %s.", why)
+}
+
+func (j *session) shardOutcome(format string, args ...any) *Outcome {
+	return &Outcome{
+		Document: &results.Shard{Receipt: j.receipt(j.command), Shard: j.Shard.Index, Shards: j.Shard.Count, Folder: j.Out},
+		Message:  fmt.Sprintf("Shard %v ", j.Shard) + fmt.Sprintf(format, args...),
+	}
 }
 
 // unfinished returns the shards, of count, that have work left.
@@ -175,12 +183,13 @@ func Submit(ctx context.Context, s *study.Study, sub Submission, o Options) (*Ou
 		Task:  slices.Concat([]string{sub.Program, command}, sub.Arguments, common),
 		Merge: slices.Concat([]string{sub.Program, "merge", out}, common),
 	}
+	receipt := &results.Submission{Receipt: o.receipt("submit"), Job: command, Folder: o.Out, Shards: array.Shards, Sent: []int{}}
 	if sub.DryRun {
 		text, err := array.DryRun()
-		if fewer != "" {
+		if receipt.Scripts = text; fewer != "" {
 			text = "# " + fewer + text
 		}
-		return &Outcome{Message: text}, err
+		return &Outcome{Document: receipt, Message: text}, err
 	}
 	if err := j.open(); err != nil {
 		return nil, err
@@ -190,6 +199,7 @@ func Submit(ctx context.Context, s *study.Study, sub Submission, o Options) (*Ou
 		return nil, err
 	}
 	ids, err := array.Submit(ctx)
+	receipt.Sent, receipt.Array, receipt.Merge, receipt.Cluster = append(receipt.Sent, array.Only...), ids.Array, ids.Merge, ids.Cluster
 	message := fmt.Sprintf("Submitted %d of %d shards as job %s, and their merge as job %s.", len(array.Only), array.Shards, ids.Array, ids.Merge)
 	if ids.Array == "" {
 		message = fmt.Sprintf("Every shard is done. Submitted their merge as job %s.", ids.Merge)
@@ -199,5 +209,5 @@ func Submit(ctx context.Context, s *study.Study, sub Submission, o Options) (*Ou
 	if ids.Cluster != "" {
 		message += fmt.Sprintf(" The cluster is %s.", ids.Cluster)
 	}
-	return &Outcome{Message: fmt.Sprintf("%s%s Results will be in %s, and logs in %s.", fewer, message, o.Out, filepath.Join(o.Out, "slurm"))}, err
+	return &Outcome{Document: receipt, Message: fmt.Sprintf("%s%s Results will be in %s, and logs in %s.", fewer, message, o.Out, filepath.Join(o.Out, "slurm"))}, err
 }

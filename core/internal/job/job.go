@@ -43,10 +43,15 @@ const defaultFolder = "visibias-results"
 
 // Outcome is what a command gives back.
 type Outcome struct {
-	// Document marshals to JSON, or is nil. Without a Message, it is a pointer to a type of package results.
+	// Document marshals to JSON. Without a Message or Tables, it is a pointer to a type of package results.
 	Document any
-	Message  string
+	Message  string // is shown in place of the document's tables
+	Tables   []any  // documents whose tables are shown in place of its own
 	Folder   string // that holds the results, if any
+}
+
+func (o Options) receipt(command string) results.Receipt {
+	return results.Receipt{Format: results.Format, Command: command, Version: o.Version}
 }
 
 // session is a job under way.

@@ -144,5 +144,5 @@ func (j *session) results(r *draw.Runner, records []draw.Record, samples []*budg
 }
 
 func (j *session) shardDone(what string) (*Outcome, error) {
-	return &Outcome{Message: fmt.Sprintf("Shard %v is done: %s. When all are, join them with: visibias merge %s", j.Shard, what, j.Out)}, j.store.Close()
+	return j.shardOutcome("is done: %s. When all are, join them with: visibias merge %s", what, j.Out), j.store.Close()
 }

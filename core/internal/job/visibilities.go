@@ -6,6 +6,7 @@ import (
 	"io"
 	"slices"
 
+	"github.com/visibias/visibias/core/internal/files/results"
 	"github.com/visibias/visibias/core/internal/files/store"
 	"github.com/visibias/visibias/core/internal/files/study"
 	"github.com/visibias/visibias/core/internal/files/visfile"
@@ -71,7 +72,10 @@ func Simulate(ctx context.Context, s *study.Study, export Export, o Options) (*O
 	if len(all) > 1 {
 		message += fmt.Sprintf(" in %d channels", len(all))
 	}
-	return &Outcome{Message: message + "."}, err
+	return &Outcome{Message: message + ".", Document: &results.Simulation{
+		Receipt: o.receipt(j.command), File: export.Path, Draw: export.Draw, Antennas: len(obs.Positions), Pairs: len(draw.Pairs),
+		Times: len(obs.Times), Channels: len(all), Notes: j.experiment.Notes, Warnings: j.experiment.Warnings,
+	}}, err
 }
 
 func (j *session) writeVisibilities(ctx context.Context, w io.Writer, export Export, draw *measure.Export) error {

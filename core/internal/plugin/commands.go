@@ -3,6 +3,7 @@ package plugin
 import (
 	"cmp"
 	"context"
+	"encoding/json"
 	"fmt"
 	"io"
 	"path/filepath"
@@ -34,30 +35,53 @@ func SpecFor(args []string) Spec {
 	return Spec{Plugin: args[0]}
 }
 
-// WriteList writes a table of the plugins that can be found. It starts each to
-// learn its version and stages; one that fails is listed with the cause.
-func (f Finder) WriteList(ctx context.Context, w io.Writer) error {
+// listed is a plugin in the list.
+type listed struct {
+	Name    string   `json:"name"`
+	Version string   `json:"version,omitempty"`
+	Stages  []string `json:"stages,omitempty"`
+	Summary string   `json:"summary,omitempty"`
+	From    string   `json:"from"`
+	Problem string   `json:"problem,omitempty"` // why it cannot be used
+}
+
+// WriteList writes the plugins that can be found, as a table or as JSON. It starts
+// each to learn its version and stages; one that fails is listed with the cause.
+func (f Finder) WriteList(ctx context.Context, w io.Writer, asJSON bool) error {
 	f.Output = nil
+	plugins := []listed{}
+	for _, found := range f.List() {
+		entry := listed{Name: found.Name, From: found.origin()}
+		if found.Hidden {
+			entry.Problem = "not used: an earlier plugin has this name"
+		} else if p, err := f.open(ctx, Spec{Plugin: found.Name, Timeout: listTimeout}); err == nil {
+			p.Close()
+			entry.Version, entry.Stages, entry.Summary = p.Description.Version, stageNames(p.Description), p.Description.Summary
+		} else if ctx.Err() != nil {
+			return ctx.Err()
+		} else {
+			entry.Problem = "broken: " + firstLine(err.Error())
+		}
+		plugins = append(plugins, entry)
+	}
+	if asJSON {
+		return writeJSON(w, map[string]any{"plugins": plugins})
+	}
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	row := func(cells ...string) { _, _ = fmt.Fprintln(table, strings.Join(cells, "\t")) } // Flush reports errors
 	row("NAME", "VERSION", "STAGES", "FROM", "SUMMARY")
-	for _, found := range f.List() {
-		if found.Hidden {
-			row(found.Name, "-", "-", found.origin(), "not used: an earlier plugin has this name")
-			continue
-		}
-		p, err := f.open(ctx, Spec{Plugin: found.Name, Timeout: listTimeout})
-		if ctx.Err() != nil && err != nil {
-			return ctx.Err()
-		}
-		if err != nil {
-			row(found.Name, "-", "-", found.origin(), "broken: "+firstLine(err.Error()))
-			continue
-		}
-		p.Close()
-		row(found.Name, p.Description.Version, p.Description.Stages.String(), found.origin(), firstLine(p.Description.Summary))
+	for _, p := range plugins {
+		row(p.Name, cmp.Or(p.Version, "-"), cmp.Or(strings.Join(p.Stages, ", "), "-"), p.From, cmp.Or(p.Problem, firstLine(p.Summary)))
 	}
 	return table.Flush()
+}
+
+func stageNames(d *client.Description) []string { return strings.Split(d.Stages.String(), ", ") }
+
+func writeJSON(w io.Writer, document any) error {
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(document)
 }
 
 func (f Found) origin() string {
@@ -147,31 +171,44 @@ func traits(d *client.Description, p *schema.Parameter) []string {
 	return list
 }
 
+// checkResult is the outcome of one check of the contract.
+type checkResult struct {
+	Name    string `json:"name"`
+	Passed  bool   `json:"passed"`
+	Problem string `json:"problem,omitempty"`
+}
+
 // WriteCheck holds a plugin to the contract, with its example values and any
-// Params of the spec, and writes a line for each check. It returns an error if
-// one fails.
-func (f Finder) WriteCheck(ctx context.Context, w io.Writer, spec Spec) error {
+// Params of the spec, and writes a line for each check, or JSON. It returns an
+// error if one fails.
+func (f Finder) WriteCheck(ctx context.Context, w io.Writer, spec Spec, asJSON bool) error {
 	p, err := f.open(ctx, spec)
 	if err != nil {
 		return err
 	}
 	defer p.Close()
-	results := conformance.Run(ctx, checked{p}, p.Description, spec.Params, spec.Dir)
+	d := p.Description
+	results := conformance.Run(ctx, checked{p}, d, spec.Params, spec.Dir)
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	var text strings.Builder
-	fmt.Fprintf(&text, "%s %s (%s)\n", p.Description.Name, p.Description.Version, p.Description.Stages)
-	failed := 0
-	for _, result := range results {
-		if result.Err == nil {
-			fmt.Fprintf(&text, "ok    %s\n", result.Name)
+	text := fmt.Sprintf("%s %s (%s)\n", d.Name, d.Version, d.Stages)
+	checks, failed := make([]checkResult, len(results)), 0
+	for i, result := range results {
+		if checks[i] = (checkResult{Name: result.Name, Passed: result.Err == nil}); result.Err == nil {
+			text += fmt.Sprintf("ok    %s\n", result.Name)
 			continue
 		}
 		failed++
-		fmt.Fprintf(&text, "FAIL  %s\n      %s\n", result.Name, strings.ReplaceAll(shorten(result.Err.Error()), "\n", "\n      "))
+		checks[i].Problem = shorten(result.Err.Error())
+		text += fmt.Sprintf("FAIL  %s\n      %s\n", result.Name, strings.ReplaceAll(checks[i].Problem, "\n", "\n      "))
 	}
-	if _, err := io.WriteString(w, text.String()); err != nil || failed == 0 {
+	if asJSON {
+		err = writeJSON(w, map[string]any{"name": d.Name, "version": d.Version, "stages": stageNames(d), "passed": failed == 0, "checks": checks})
+	} else {
+		_, err = io.WriteString(w, text)
+	}
+	if err != nil || failed == 0 {
 		return err
 	}
 	return fmt.Errorf("plugin %q failed %d of the %d checks run", p.spec.Name, failed, len(results))

@@ -41,7 +41,7 @@ func TestOrderOfTheSearch(t *testing.T) {
 	writeScript(t, path, filePrefix+"e", "crash at start")
 	t.Chdir(t.TempDir())
 	var list strings.Builder
-	if err := finder.WriteList(t.Context(), &list); err != nil {
+	if err := finder.WriteList(t.Context(), &list, false); err != nil {
 		t.Fatal(err)
 	}
 	wantText(t, list.String(), "1.2.3", "bundled", "Misbehaves on request.\n", "broken: ", "exit status 3")

@@ -149,12 +149,12 @@ func TestDescribeAndCheck(t *testing.T) {
 	}
 
 	text.Reset()
-	if err := (Finder{}).WriteCheck(t.Context(), &text, childSpec(t, "none")); err != nil || strings.Count(text.String(), "\nok ") != 9 {
+	if err := (Finder{}).WriteCheck(t.Context(), &text, childSpec(t, "none"), false); err != nil || strings.Count(text.String(), "\nok ") != 9 {
 		t.Errorf("%v:\n%s", err, &text)
 	}
 
 	text.Reset()
-	wantError(t, Finder{}.WriteCheck(t.Context(), &text, childSpec(t, "flag")), "failed 2 of the 9 checks")
+	wantError(t, Finder{}.WriteCheck(t.Context(), &text, childSpec(t, "flag"), false), "failed 2 of the 9 checks")
 	wantText(t, text.String(), "FAIL  zero amplitude changes nothing", "FAIL  block sizes do not matter")
 }
 
