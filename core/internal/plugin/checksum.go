@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"strings"
+	"sync"
 
 	"github.com/visibias/visibias/internal/fault"
 )
@@ -62,6 +63,19 @@ func checksum(files []string) (string, error) {
 	return hex.EncodeToString(sum[:]), nil
 }
 
+// programs holds the checksums of those that serve bundled plugins, by path, size and time of change.
+var programs sync.Map
+
+// checksum is that of a plugin's files. The program that all bundled plugins share is read once.
+func (f Found) checksum(files []string) (string, error) {
+	info, err := os.Stat(files[0])
+	if err != nil || !f.Bundled {
+		return checksum(files)
+	}
+	once, _ := programs.LoadOrStore([3]any{files[0], info.Size(), info.ModTime().UnixNano()}, sync.OnceValues(func() (string, error) { return checksum(files) }))
+	return once.(func() (string, error))()
+}
+
 // pinnedChecksum returns a plugin's checksum, and holds it to the spec's pin.
 func pinnedChecksum(found Found, spec Spec) (string, error) {
 	files := codeFiles(found, spec.Dir)
@@ -71,7 +85,7 @@ func pinnedChecksum(found Found, spec Spec) (string, error) {
 		}
 		files = found.Command[:1]
 	}
-	sum, err := checksum(files)
+	sum, err := found.checksum(files)
 	if err != nil {
 		return "", fault.Field(spec.field("plugin"), "%v", err)
 	}

@@ -155,6 +155,4 @@ type Options struct {
 	MaxIterations int
 	// Goal replaces StepGoal in Newton, unless it is zero.
 	Goal float64
-	// Share lets Newton end sooner on a long way: at a step of that share of its first, up to LongestGoal.
-	Share float64
 }

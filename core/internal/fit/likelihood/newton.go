@@ -13,9 +13,6 @@ import (
 // errors, which come from the Hessian before it, to a fraction of it: see ErrorsAt.
 const StepGoal = 1e-3
 
-// LongestGoal bounds what Options.Share may make of it.
-const LongestGoal = 0.05
-
 // Newton maximizes ln L from start, where C must be positive definite.
 // Band-powers may go negative: a step is halved until C is positive definite and ln L rises.
 // Where the observed Hessian gives no good step, the Fisher matrix stands in for it.
@@ -27,12 +24,10 @@ func Newton(f Objective, start []float64, options Options) Fit {
 	}
 	const longestRidge = 30 // steps without the curvature of a maximum
 	ridge, goal := 0, cmp.Or(options.Goal, StepGoal)
-	for i := range options.MaxIterations {
+	for range options.MaxIterations {
 		step, curved := Solve(point.Hessian, point.Gradient, options.Free)
 		if !curved {
 			ridge++
-		} else if i == 0 {
-			goal = max(goal, min(options.Share*math.Sqrt(floats.Dot(step, point.Gradient)), LongestGoal))
 		}
 		if curved && math.Sqrt(floats.Dot(step, point.Gradient)) < goal {
 			floats.Add(fit.Power, step)

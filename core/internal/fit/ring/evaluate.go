@@ -1,7 +1,6 @@
 package ring
 
 import (
-	"math"
 	"slices"
 	"sync"
 
@@ -248,23 +247,6 @@ func (s *Solver) point(t *sums, power []float64, order likelihood.Order) likelih
 	return p
 }
 
-// negligibleShare is the part of a refit's whole move that its errors may leave out, to save an evaluation.
-const negligibleShare = 0.01
-
-type refitter struct {
-	solver        *Solver
-	factorization *factorization
-	options       likelihood.Options
-}
-
-// Refitter keeps the inverse covariance at the reference fit, which makes the first Newton step of a refit cheap.
-func (s *Solver) Refitter(_ []instrument.Stokes, fit *likelihood.Fit, options likelihood.Options, workers int) likelihood.Refitter {
-	if len(s.problem.Channels) > 1 { // one channel is cheap, and keeps the release's digits
-		options.Share = negligibleShare
-	}
-	return &refitter{solver: s, factorization: s.factorize(fit.Power, workers), options: options}
-}
-
 func (s *Solver) factorize(power []float64, workers int) *factorization {
 	a := &factorization{power: power, inverses: make([]linalg.Hermitian, len(s.blocks))}
 	a.sums = s.sumModel(power, likelihood.Curvature, workers, 0, func(_ *sums, w *workspace, i int) {
@@ -275,23 +257,4 @@ func (s *Solver) factorize(power []float64, workers int) *factorization {
 		}
 	})
 	return a
-}
-
-func (r *refitter) Refit(data []instrument.Stokes) likelihood.Fit {
-	f := &objective{solver: r.solver, z: r.solver.Compress(nil, data), workers: 1}
-	if !r.factorization.sums.failed {
-		f.factorization = r.factorization
-	}
-	fit := likelihood.Newton(f, r.factorization.power, r.options)
-	if fit.Status != likelihood.Converged {
-		return fit
-	}
-	moved := 0.0
-	for _, a := range r.options.Free {
-		moved = math.Hypot(moved, (fit.Power[a]-r.factorization.power[a])/math.Sqrt(fit.Covariance.At(a, a)))
-	}
-	if fit.LastStep < negligibleShare*moved {
-		return fit
-	}
-	return likelihood.ErrorsAt(f, fit, fit.Power, r.options)
 }

@@ -196,9 +196,13 @@ func TestPowellNewtonAndRefitFindOneMaximum(t *testing.T) {
 	for a := range start {
 		sigmas = append(sigmas, math.Sqrt(newton.Covariance.At(a, a)))
 	}
+	refit := func(from []float64) likelihood.Fit {
+		return s.Refitter(nil, &likelihood.Fit{Power: from, Covariance: newton.Covariance}, everything(len(start)), 1).Refit(data)
+	}
 	for name, fit := range map[string]likelihood.Fit{
 		"Powell":       likelihood.Powell(f, start, sigmas, everything(len(start))),
-		"refit":        s.Refitter(nil, &likelihood.Fit{Power: start}, everything(len(start)), 1).Refit(data),
+		"refit":        refit(start),
+		"short refit":  refit(floats.AddScaledTo(make([]float64, len(start)), newton.Power, 0.05, sigmas)),
 		"from far off": likelihood.Newton(f, floats.ScaleTo(make([]float64, len(start)), 300, start), everything(len(start))),
 	} {
 		if fit.Status != likelihood.Converged {

@@ -18,18 +18,21 @@ func (s *Solver) Score(power []float64, workers int) (likelihood.Score, bool) {
 	if at.sums.failed {
 		return nil, false
 	}
-	return func(gradient []float64, z likelihood.Compressed) {
-		w := s.spaces.get()
-		defer s.spaces.pool.Put(w)
-		byAmplitude := floats.ScaleTo(make([]float64, s.model.Amplitudes()), -1, at.sums.model.trace)
-		for i := range s.blocks {
-			w.x.Resize(2, s.blocks[i].size())
-			apply(w.x, at.inverses[i], z[i])
-			s.blocks[i].addGradient(byAmplitude, w)
-		}
-		copy(gradient, s.model.ReduceGradient(byAmplitude))
-		s.model.AddPriors(&likelihood.Point{Gradient: gradient}, power)
-	}, true
+	return func(gradient []float64, z likelihood.Compressed) { s.gradient(gradient, at, z) }, true
+}
+
+// gradient sets dst to that of ln L, where C has been inverted.
+func (s *Solver) gradient(dst []float64, at *factorization, z likelihood.Compressed) {
+	w := s.spaces.get()
+	defer s.spaces.pool.Put(w)
+	byAmplitude := floats.ScaleTo(make([]float64, s.model.Amplitudes()), -1, at.sums.model.trace)
+	for i := range s.blocks {
+		w.x.Resize(2, s.blocks[i].size())
+		apply(w.x, at.inverses[i], z[i])
+		s.blocks[i].addGradient(byAmplitude, w)
+	}
+	copy(dst, s.model.ReduceGradient(byAmplitude))
+	s.model.AddPriors(&likelihood.Point{Gradient: dst}, at.power)
 }
 
 // addGradient adds x^H T_a x for the x in w. It is the sum of M[s, t] y_s^H y_t
