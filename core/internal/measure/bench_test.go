@@ -40,3 +40,26 @@ func BenchmarkSeason(b *testing.B) {
 		}
 	}
 }
+
+// BenchmarkBudget simulates one draw of each error of examples/budget.yaml near its tolerance, and of all four together.
+func BenchmarkBudget(b *testing.B) {
+	s := gridScene(b, 20, withSamples(0), func(p *instrument.Plan) { p.LMax = 384 })
+	s.options.Accuracy = 1e-4
+	systematic := func(name string, rms any) Systematic {
+		sys, _ := start(b, s, name, map[string]any{"rms": rms})
+		return sys
+	}
+	for name, systematics := range map[string][]Systematic{
+		"pointing": {systematic("pointing", "1.1 deg")}, "gain": {systematic("gain", 0.012)},
+		"crosstalk": {systematic("crosstalk", 0.005)}, "beamshape": {systematic("beamshape", "1.1 deg")},
+		"together": {systematic("pointing", "0.6 deg"), systematic("gain", 0.007), systematic("crosstalk", 0.003), systematic("beamshape", "0.6 deg")},
+	} {
+		b.Run(name, func(b *testing.B) {
+			errors := &Errors{Systematics: systematics}
+			must(s.Observe(b.Context(), errors, 0))
+			for b.Loop() {
+				must(s.Observe(b.Context(), errors, 0))
+			}
+		})
+	}
+}

@@ -22,7 +22,7 @@ import (
 func (d *dayDraw) steadyMeans(later []afterJones) ([]sdk.Matrix, error) {
 	path := steadyPath{dayDraw: d, later: later, frame: sdk.InstrumentFrame, at: d.chooseRule(func(*errorDraw) (int, float64) { return 0, 0 })}
 	harmonics := 0
-	if !d.some(func(e *errorDraw) bool { return e.patterns != nil || e.onInstrument != nil }) {
+	if !d.some((*errorDraw).turnsWithInstrument) {
 		path.frame = sdk.SkyFrame
 	} else {
 		for _, e := range d.nodes {

@@ -37,7 +37,7 @@ func (r running) Configure(ctx context.Context, setup *sdk.Setup) (*sdk.Configur
 }
 
 // start configures a process of a plugin for each channel, and returns the one of s.
-func start(t *testing.T, s *channel, name string, params map[string]any) (Systematic, running) {
+func start(t testing.TB, s *channel, name string, params map[string]any) (Systematic, running) {
 	finder := plugin.Finder{Bundled: map[string][]string{name: {must(os.Executable()), "serve", name}}}
 	copies, err := finder.StartCopies(t.Context(), len(s.channels), plugin.Spec{Plugin: name, Params: params})
 	if err != nil {
