@@ -89,9 +89,10 @@ func (c *channel) toSky(stokes []instrument.Stokes, v []complex128, means []sdk.
 	}
 	for i := 0; i < len(means); {
 		for t := range sin {
-			z := c.feeds.stokes(means[i])
-			stokes[i] = instrument.Stokes{z[0], scale(cos[t], z[1]) - scale(sin[t], z[2]), scale(sin[t], z[1]) + scale(cos[t], z[2])}
-			v[i] = z[3]
+			var q, u complex128
+			z := &stokes[i]
+			z[0], q, u, v[i] = c.feeds.stokes(&means[i])
+			z[1], z[2] = scale(cos[t], q)-scale(sin[t], u), scale(sin[t], q)+scale(cos[t], u)
 			i++
 		}
 	}

@@ -92,8 +92,8 @@ func (d *channelDraw) shortfall() float64 {
 
 // means returns the fitted groups' means over the season, with noise, and their mean weights if any differs from 1.
 func (d *channelDraw) means(ctx context.Context) (total []sdk.Matrix, weights []float64, err error) {
-	total = slices.Clone(d.noise)
-	for day := range d.season.Simulated() {
+	total, days := d.noise, d.season.Simulated()
+	for day := range days {
 		errors, err := d.day(ctx, day)
 		if err != nil {
 			return nil, nil, err
@@ -105,9 +105,13 @@ func (d *channelDraw) means(ctx context.Context) (total []sdk.Matrix, weights []
 		if means == nil {
 			return d.pairMeans(ctx)
 		}
-		for i := range means {
-			addScaled(&total[i], 1/float64(d.season.Simulated()), &means[i])
+		if days > 1 {
+			rescale(means, 1/float64(days))
 		}
+		for i := range means {
+			add(&means[i], &total[i])
+		}
+		total = means
 	}
 	return total, nil, nil
 }

@@ -22,7 +22,7 @@ func newFeeds(circular bool) feeds {
 }
 
 // products returns the matrix of feed products for I, Q, U and V.
-func (f feeds) products(i, q, u, v complex128) sdk.Matrix {
+func (f *feeds) products(i, q, u, v complex128) sdk.Matrix {
 	if f.circular {
 		return sdk.Matrix{{i + v, q + 1i*u}, {q - 1i*u, i - v}}
 	}
@@ -30,13 +30,14 @@ func (f feeds) products(i, q, u, v complex128) sdk.Matrix {
 }
 
 // stokes is the inverse of products.
-func (f feeds) stokes(m sdk.Matrix) [4]complex128 {
-	total, split := (m[0][0]+m[1][1])*0.5, (m[0][0]-m[1][1])*0.5
-	even, odd := (m[0][1]+m[1][0])*0.5, (m[0][1]-m[1][0])*-0.5i
+func (f *feeds) stokes(m *sdk.Matrix) (i, q, u, v complex128) {
+	total, split := scale(0.5, m[0][0]+m[1][1]), scale(0.5, m[0][0]-m[1][1])
+	even, skew := scale(0.5, m[0][1]+m[1][0]), scale(0.5, m[0][1]-m[1][0])
+	odd := complex(imag(skew), -real(skew))
 	if f.circular {
-		return [4]complex128{total, even, odd, split}
+		return total, even, odd, split
 	}
-	return [4]complex128{total, split, even, odd}
+	return total, split, even, odd
 }
 
 // mueller holds a S b^H for a unit of I, of Q and of U, where S is in the linear basis.
@@ -95,4 +96,11 @@ func addScaled(dst *sdk.Matrix, x float64, m *sdk.Matrix) {
 	dst[0][1] += scale(x, m[0][1])
 	dst[1][0] += scale(x, m[1][0])
 	dst[1][1] += scale(x, m[1][1])
+}
+
+func add(dst, m *sdk.Matrix) {
+	dst[0][0] += m[0][0]
+	dst[0][1] += m[0][1]
+	dst[1][0] += m[1][0]
+	dst[1][1] += m[1][1]
 }

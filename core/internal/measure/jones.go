@@ -12,26 +12,24 @@ import (
 // Mueller matrix times the error-free Stokes visibilities, summed over the degrees in frequency.
 // It adds to the means at some times. later has one element for each node.
 func (d *dayDraw) jonesMeans(means []sdk.Matrix, later []afterJones, span sdk.Span) error {
-	times, groups := len(d.obs.Times), d.fitted.groups
-	responses := make([][]mueller, len(groups))
-	varying, degrees := d.some((*errorDraw).varying), d.fitted.degrees(d.beamOrder)
+	times, degrees, run := len(d.obs.Times), d.fitted.degrees(d.beamOrder), span.Count // of times with the same matrices
+	if d.some((*errorDraw).varying) {
+		run = 1
+	}
 	antennas, atNodes := make([]jonesAverager, len(d.nodes)), make([]mueller, len(d.nodes))
 	var nominal [][][6]float64 // by degree
-	for t := span.First; t < span.First+span.Count; t++ {
-		if t == span.First || varying {
-			for i, e := range d.nodes {
-				antennas[i].set(d.channel, e.jones.at(t), &later[i])
-			}
-			first := 0 // of the group's pairs
-			for g, group := range groups {
-				for i := range atNodes {
-					atNodes[i] = antennas[i].mean(group, first)
-				}
-				responses[g], first = d.muellerDegrees(responses[g][:0], atNodes, degrees), first+len(group.Pairs)
-			}
+	var response []mueller
+	for t := span.First; t < span.First+span.Count; t += run {
+		for i, e := range d.nodes {
+			antennas[i].set(d.channel, e.jones.at(t), &later[i])
 		}
-		for g := range responses {
-			for k := range responses[g] {
+		first := 0 // of the group's pairs
+		for g, group := range d.fitted.groups {
+			for i := range atNodes {
+				atNodes[i] = antennas[i].mean(group, first)
+			}
+			response, first = d.muellerDegrees(response[:0], atNodes, degrees), first+len(group.Pairs)
+			for k := range response {
 				if k == len(nominal) {
 					l, err := d.fitted.degree(k, d.beamOrder)
 					if err != nil {
@@ -39,7 +37,9 @@ func (d *dayDraw) jonesMeans(means []sdk.Matrix, later []afterJones, span sdk.Sp
 					}
 					nominal = append(nominal, l.nominal())
 				}
-				responses[g][k].addApplied(&means[g*times+t], &nominal[k][g*times+t])
+				for i := g*times + t; i < g*times+t+run; i++ {
+					response[k].addApplied(&means[i], &nominal[k][i])
+				}
 			}
 		}
 	}
