@@ -66,6 +66,24 @@ func (q *Quadratic) Estimate(data []instrument.Stokes) (power []float64, r float
 	return power, q.ratio.input + q.ratio.method.step(work.data)
 }
 
+// Batch returns how many sets of data EstimateAll should be given at once. More gain nothing, and fewer cost more for each.
+func (q *Quadratic) Batch() int {
+	const most, bytes, sampleBytes = 64, 100 << 20, 48
+	if q.estimator.Name == "rings" {
+		return 1
+	}
+	return max(1, min(most, bytes/(sampleBytes*len(q.estimator.Problem.Samples))))
+}
+
+// EstimateAll is Estimate for each set of data. No result depends on the other sets or on their number.
+func (q *Quadratic) EstimateAll(data [][]instrument.Stokes) (power [][]float64, r []float64) {
+	power, r = make([][]float64, len(data)), make([]float64, len(data))
+	for i := range data {
+		power[i], r[i] = q.Estimate(data[i])
+	}
+	return power, r
+}
+
 // SigmaSlopes returns, in row a and column c, how the Fisher error of one band-power follows a parameter:
 //
 //	d ln sigma_a/dD_c = -(F^-1 dF/dD_c F^-1)_aa/(2 sigma_a^2).
