@@ -48,11 +48,11 @@ def fit(bench: Bench) -> None:
             [
                 f"{3 * ours['samples']:,} visibilities, {len(dense.power)} band-powers",
                 *(ours["solver"], seconds(ours["seconds"]), f"{seconds(theirs)}, {dense.steps} steps"),
-                number(theirs / ours["seconds"]),
+                *(number(theirs / ours["seconds"]), at_least(theirs / ours["seconds"], 2)),
                 f"{np.max(abs(dense.power - ours['power']) / ours['sigma']):.1g} sigma",
             ]
         )
-    table(["Data", "Solver", "visibias", "NumPy", "Ratio", "Largest difference"], rows)
+    table(["Data", "Solver", "visibias", "NumPy", "Ratio", "Target", "Largest difference"], rows)
 
     evaluation = best_time(partial(likelihood.value, dense.power), tries=2)
     newton, _ = bench.measure("fit", example("pointing"))

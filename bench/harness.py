@@ -2,6 +2,7 @@
 
 import json
 import os
+import resource
 import subprocess
 import tempfile
 import time
@@ -27,6 +28,11 @@ def example(name: str, **changes: Any) -> Study:
     return {**yaml.safe_load((ROOT / "examples" / f"{name}.yaml").read_text()), "version": 1, **changes}
 
 
+def four_plugins(**changes: Any) -> Study:
+    study = example("budget", **changes)
+    return {**study, "systematics": study["systematics"][:4]}
+
+
 def best_time(work: Callable[[], object], tries: int) -> float:
     times = []
     for _ in range(tries):
@@ -50,7 +56,13 @@ class Usage:
 
     printed: str
     seconds: float
+    processor_seconds: float
     memory: int
+
+
+def children_time() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
 
 
 @dataclass
@@ -99,7 +111,7 @@ class Bench:
         """Run a command, and all that it starts, on so many cores; by default on all."""
         peaks: dict[int, int] = {}
         with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as log:
-            start = time.perf_counter()
+            start, spent = time.perf_counter(), children_time()
             os.sched_setaffinity(0, self.cores[:cores])  # the child inherits this thread's
             try:
                 child = psutil.Popen([str(word) for word in command], stdout=out, stderr=log)
@@ -116,7 +128,15 @@ class Bench:
             log.seek(0)
             if child.returncode != 0:
                 raise RuntimeError(f"{' '.join(map(str, command))} failed:\n{log.read()}")
-            return Usage(out.read(), seconds, sum(peaks.values()))
+            return Usage(out.read(), seconds, children_time() - spent, sum(peaks.values()))
+
+    def command(self, name: str, study: Study, tries: int = 1) -> Usage:
+        """Return the quickest of some tries of a whole command, each in a new folder. It prints its JSON."""
+        paths = (self.write(study) for _ in range(tries))
+        usages = (
+            self.execute(self.host, name, path, "--json", "--out", path.with_name("out")) for path in paths
+        )
+        return min(usages, key=lambda usage: usage.seconds)
 
     def measure(self, job: str, study: Study, *flags: str) -> tuple[dict[str, Any], Path]:
         """Return the figures of one of the driver's jobs, and the file of arrays that it wrote."""

@@ -17,6 +17,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 import algebra
+import commands
 import pairs
 import psutil
 import studies
@@ -28,17 +29,17 @@ from threadpoolctl import threadpool_info
 SECTIONS = {
     section.__name__: section
     for section in (
+        commands.commands,
+        commands.beams,
+        studies.general,
+        algebra.fit,
         studies.draws,
         studies.python,
-        studies.tolerance,
-        studies.channels,
         studies.season,
         studies.cores,
         pairs.peers,
-        algebra.fit,
-        studies.general,
         algebra.product,
-        studies.growth,
+        commands.growth,
     )
 }
 

@@ -1,11 +1,11 @@
-"""The sections that time whole studies."""
+"""The sections that time the draws of a study on one sky."""
 
 import sys
 from collections.abc import Iterator
 from fractions import Fraction
 
 import numpy as np
-from harness import ROOT, Bench, Study, example
+from harness import ROOT, Bench, Study, example, four_plugins
 from tables import GB, at_least, at_most, gigabytes, number, paragraph, seconds, table
 
 Row = list[object]
@@ -18,11 +18,6 @@ OTHER_CONSTANT_ERRORS = [
     ("beamshape", "cross_polar_rms", 5e-4),
     ("beamshape", "sidelobe_rms", 0.01),
 ]
-
-
-def four_plugins() -> Study:
-    study = example("budget")
-    return {**study, "systematics": study["systematics"][:4]}
 
 
 def draws(bench: Bench) -> None:
@@ -81,21 +76,6 @@ def python(bench: Bench) -> None:
     table(["A draw in Go", "In Python", "Ratio", "Target"], [row])
 
 
-def tolerance(bench: Bench) -> None:
-    """Whole commands, on one sky and on all"""
-    paragraph("`run` is the default study, and `tolerance` the first four entries of `examples/budget.yaml`.")
-
-    def rows() -> Iterator[Row]:
-        for command, study in (("run", example("pointing")), ("tolerance", four_plugins())):
-            for version, skies in ((1, "one"), (2, "all")):
-                path = bench.write({**study, "version": version, "draws": bench.size(50, 4)})
-                usage = bench.execute(bench.host, command, path, "--out", path.with_name("out"))
-                cost = usage.seconds / bench.yardstick
-                yield [f"`{command}`", skies, seconds(usage.seconds), number(cost), gigabytes(usage.memory)]
-
-    table(["Command", "Skies", "Time", "Yardsticks", "Memory"], rows())
-
-
 def cores(bench: Bench) -> None:
     """Two cores against one"""
     if len(bench.cores) < 2:
@@ -127,30 +107,12 @@ def general(bench: Bench) -> None:
     rows: list[Row] = [
         [name, seconds(time), number(time / bench.yardstick), at_most(time / bench.yardstick, limit)]
         for name, time, limit in (
-            ("first fit", run.first_fit, 50),
+            ("first fit", run.first_fit, 10),
             (f"a further draw, of {run.results['draws']}", run.per_draw_with_setup, 10),
         )
     ]
     rows.append(["memory", gigabytes(run.memory), "", at_most(run.memory / GB, 6, "GB")])
     table(["", "Measured", "Yardsticks", "Target"], rows)
-
-
-def channels(bench: Bench) -> None:
-    """Two wide bands and dust"""
-    paragraph(
-        "The default study, averaged over skies, with the six channels, the noise and the fitted dust of "
-        "`examples/two-bands.yaml`."
-    )
-    bands, study = example("two-bands"), example("pointing", draws=bench.size(50, 2))
-    study |= {key: bands[key] for key in ("noise", "estimator")}
-    study["instrument"] = {**study.get("instrument", {}), "channels": bands["instrument"]["channels"]}
-    study["sky"] = {**study["sky"], "dust": bands["sky"]["dust"]}
-    path = bench.write({**study, "version": 2})
-    usage = bench.execute(bench.host, "run", path, "--out", path.with_name("out"))
-    cost = usage.seconds / bench.yardstick
-    row = [seconds(usage.seconds), number(cost), at_most(cost, 60)]
-    row += [gigabytes(usage.memory), at_most(usage.memory / GB, 6, "GB")]
-    table(["Time", "Yardsticks", "Target", "Memory", "Target"], [row])
 
 
 def season(bench: Bench) -> None:
@@ -188,43 +150,3 @@ def season(bench: Bench) -> None:
             yield [name, seconds(day), seconds(decade), number(decade / day), at_most(decade / day, 20)]
 
     table(["Errors", "One day", "Ten years", "Ratio", "Target"], rows())
-
-
-def growth(bench: Bench) -> None:
-    """Growth of time and memory"""
-    paragraph("Whole runs of the default study, with one thing changed. Ratios are to the first row.")
-    study = example("pointing", draws=bench.draws(20))
-    base = bench.run(study)
-    array, bands = base.results["array"], base.results["bands"]
-    first, last = bands[0]["lmin"], bands[-1]["lmax"]
-
-    def split(end: int, count: int) -> Study:
-        edges = np.linspace(first, end, count + 1).round().astype(int).tolist()
-        return {"bands": {"edges": edges}, "sky": {"lmax": end}}
-
-    antennas, times, many = 10 * array["antennas"], 10 * array["times"], 10 * study["draws"]
-    layout = {"round": antennas, "spacing": "7.89 lambda"}
-    fine = bench.size(14, 4)
-    cases: list[tuple[str, Study]] = [
-        (f"{array['antennas']} antennas, {array['times']} times, {study['draws']} draws", {}),
-        (f"{antennas:,} antennas", {"instrument": {"layout": layout}}),
-        (f"{times:,} times", {"observation": {"samples": times}}),
-        (f"{many} draws", {"draws": many}),
-        (f"{len(bands)} bands to l = {2 * last}", split(2 * last, len(bands))),
-        (f"{fine} bands to l = {last}", split(last, fine)),
-    ]
-
-    def rows() -> Iterator[Row]:
-        for name, changes in cases:
-            run = bench.run(study | changes) if changes else base
-            time, memory, target = run.seconds / base.seconds, run.memory / base.memory, ""
-            if "instrument" in changes:
-                target = f"memory {at_most(run.memory / GB, 8, 'GB')}"
-            elif "draws" in changes:
-                target = f"time {at_most(time, 11)}; memory {at_most(memory, 1.2)}"
-            yield [
-                *(name, seconds(run.per_draw), seconds(run.seconds), number(time)),
-                *(gigabytes(run.memory), number(memory), target),
-            ]
-
-    table(["Study", "A draw", "Whole run", "Ratio", "Memory", "Ratio", "Target"], rows())
