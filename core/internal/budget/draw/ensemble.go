@@ -2,7 +2,6 @@ package draw
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -13,7 +12,6 @@ import (
 	"github.com/visibias/visibias/core/internal/budget"
 	"github.com/visibias/visibias/core/internal/fit"
 	"github.com/visibias/visibias/core/internal/measure"
-	"github.com/visibias/visibias/core/internal/numeric"
 )
 
 // Pair is what one draw of the errors does to the quadratic estimate on one sky.
@@ -25,6 +23,8 @@ type Pair struct {
 	Widening             []float64
 	Failure              string  // why there is no estimate
 	Shortfall, Excursion float64 // see measure.Data
+
+	pending *observedPair // until it is estimated
 }
 
 // Ensemble averages over skies, noise and errors. With C and F at the
@@ -43,6 +43,7 @@ type Ensemble struct {
 	sigma     []float64 // as for Pair.Shift
 	slopes    func() *mat.Dense
 	skies     *skies
+	errorFree sync.Map // an *errorFree for each sky, by its number
 
 	// reweighted serves the last draw whose weights a plugin changed, and the next if it has the same.
 	reweighted struct {
@@ -58,7 +59,7 @@ func NewEnsemble(r *Runner, manySeries bool) (*Ensemble, error) {
 	if err != nil {
 		return nil, err
 	}
-	e := &Ensemble{runner: r, quadratic: q, sigma: r.FisherSigma(), skies: newSkies(r, q, manySeries), Progress: r.Progress}
+	e := &Ensemble{runner: r, quadratic: q, sigma: r.FisherSigma(), skies: newSkies(r, manySeries), Progress: r.Progress}
 	for _, p := range r.Foregrounds(nil) {
 		e.sigma = append(e.sigma, p.Sigma)
 	}
@@ -137,6 +138,7 @@ func (e *Ensemble) Pairs(ctx context.Context, series Series, d budget.Design, nu
 	series.Key, series.Label = PairKey(series, d), fmt.Sprintf("%s, on %d skies", series.Label, d.Skies)
 	return batch[Pair]{
 		Series: series, journal: e.Journal, progress: e.Progress, workers: e.runner.workers, agree: pairsAgree,
+		complete: e.estimate, together: e.quadratic.Batch(),
 		compute: func(ctx context.Context, errs *measure.Errors, number int) (Pair, error) {
 			sky, _ := budget.Cell(number)
 			return e.pair(ctx, errs, sky, errorDraw(d, number))
@@ -147,53 +149,4 @@ func (e *Ensemble) Pairs(ctx context.Context, series Series, d budget.Design, nu
 // pairsAgree holds shifts closer than fits, since no iteration lies behind them.
 func pairsAgree(a, b *Pair) bool {
 	return within(a.Shift, b.Shift, func(i int) float64 { return fitTolerance * max(math.Abs(a.Shift[i]), 0.1) })
-}
-
-func (e *Ensemble) pair(ctx context.Context, errs *measure.Errors, number, draw int) (Pair, error) {
-	sky, err := e.skies.take(ctx, number)
-	defer e.skies.release(number)
-	if err != nil {
-		return Pair{}, err
-	}
-	data, err := sky.scene.Observe(ctx, errs, draw)
-	if err != nil {
-		return Pair{}, err
-	}
-	pair, q := Pair{Shortfall: data.Shortfall, Excursion: data.Excursion}, e.quadratic
-	if data.Weights != nil {
-		e.reweighted.Lock()
-		defer e.reweighted.Unlock()
-		if err := e.reweight(data.Weights); errors.Is(err, fit.ErrBandLost) {
-			return Pair{Failure: err.Error()}, nil
-		} else if err != nil {
-			return Pair{}, err
-		}
-		q = e.reweighted.quadratic
-		for a, sigma := range e.reweighted.sigma {
-			pair.Widening = append(pair.Widening, sigma/e.sigma[a]-1)
-		}
-	}
-	power, r := q.Estimate(data.Stokes)
-	const digits = 7 // keep the journal short
-	for a, sigma := range e.sigma {
-		pair.Shift = append(pair.Shift, numeric.Round((power[a]-sky.power[a])/sigma, digits))
-	}
-	pair.R = numeric.Round(r-sky.r, digits)
-	return pair, nil
-}
-
-func (e *Ensemble) reweight(weights []float64) error {
-	last := &e.reweighted
-	if slices.Equal(weights, last.weights) {
-		return nil
-	}
-	other, err := e.runner.Reweighted(weights, e.runner.workers)
-	if err != nil {
-		return err
-	}
-	q, err := other.Quadratic(e.runner.workers)
-	if err == nil {
-		last.weights, last.sigma, last.quadratic = weights, other.FisherSigma(), q
-	}
-	return err
 }

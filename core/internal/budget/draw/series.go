@@ -5,8 +5,10 @@ import (
 	"fmt"
 	"math"
 	"sync"
+	"time"
 
 	"github.com/visibias/visibias/core/internal/measure"
+	"github.com/visibias/visibias/core/internal/numeric"
 	"github.com/visibias/visibias/core/internal/numeric/parallel"
 )
 
@@ -58,6 +60,9 @@ type batch[R any] struct {
 	workers  int
 	compute  func(ctx context.Context, errs *measure.Errors, draw int) (R, error)
 	agree    func(a, b *R) bool
+	// complete, if set, finishes the records of compute, and is quickest with together of them at once.
+	complete func(records []*R)
+	together int
 }
 
 // run returns the records of the given draws, and computes and stores those that
@@ -92,15 +97,53 @@ func (b batch[R]) run(ctx context.Context, draws []int) ([]R, error) {
 		}
 	}
 	advance(0)
-	return records, parallel.Try(ctx, b.workers, len(missing), func(ctx context.Context, _, i int) (err error) {
-		record, draw := &records[missing[i]], draws[missing[i]]
-		if *record, err = b.compute(ctx, errs, draw); err == nil && b.journal != nil {
-			err = b.journal.Put(b.Key, draw, *record)
+	return records, b.each(ctx, b.workers, errs, draws, missing, records, func(i int) (err error) {
+		if b.journal != nil {
+			err = b.journal.Put(b.Key, draws[i], records[i])
 		}
 		if err == nil {
 			advance(1)
 		}
 		return err
+	})
+}
+
+// longestWait is how long after its start a record may wait for others. It bounds the work that an interruption loses.
+const longestWait = 5 * time.Second
+
+// each computes and completes the records at some places, and calls then with each place.
+func (b batch[R]) each(ctx context.Context, workers int, errs *measure.Errors, draws, places []int, records []R, then func(place int) error) error {
+	var lock sync.Mutex
+	var waiting []int
+	var since time.Time
+	left := len(places)
+	return parallel.Try(ctx, workers, len(places), func(ctx context.Context, _, i int) (err error) {
+		began := time.Now()
+		if records[places[i]], err = b.compute(ctx, errs, draws[places[i]]); err != nil {
+			return err
+		}
+		var ready []int
+		lock.Lock()
+		if waiting == nil {
+			since = began
+		}
+		if waiting, left = append(waiting, places[i]), left-1; len(waiting) >= b.together || left == 0 || time.Since(since) > longestWait {
+			ready, waiting = waiting, nil
+		}
+		lock.Unlock()
+		if b.complete != nil && ready != nil {
+			pointers := make([]*R, len(ready))
+			for k, place := range ready {
+				pointers[k] = &records[place]
+			}
+			b.complete(pointers)
+		}
+		for _, place := range ready {
+			if err := then(place); err != nil {
+				return err
+			}
+		}
+		return nil
 	})
 }
 
@@ -128,11 +171,11 @@ func (b batch[R]) verify(ctx context.Context, errs *measure.Errors, draws []int)
 	if err != nil {
 		return err
 	}
-	return parallel.Try(ctx, min(b.workers, liveSkies), len(draws), func(ctx context.Context, _, i int) error {
-		again, err := b.compute(ctx, errs, draws[i])
-		if err == nil && !b.agree(&again, &stored[i]) {
+	again := make([]R, len(draws))
+	return b.each(ctx, min(b.workers, liveSkies), errs, draws, numeric.Count(len(draws)), again, func(i int) error {
+		if !b.agree(&again[i], &stored[i]) {
 			return &ChangedError{draws[i]}
 		}
-		return err
+		return nil
 	})
 }

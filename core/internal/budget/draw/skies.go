@@ -1,12 +1,10 @@
 package draw
 
 import (
-	"context"
 	"maps"
 	"slices"
 	"sync"
 
-	"github.com/visibias/visibias/core/internal/fit"
 	"github.com/visibias/visibias/core/internal/measure"
 )
 
@@ -15,21 +13,13 @@ import (
 // Several channels make a sky several times as large, and then half as many are in use.
 const liveSkies = 4
 
-// observedSky is a sky and its noise, with their quadratic estimate without errors.
-type observedSky struct {
-	scene *measure.Scene
-	power []float64
-	r     float64
-}
-
 // skies lends the skies of an ensemble to its workers. A sky costs as much as tens
 // of samples, so those that fit in memory are kept. Each series goes through them
 // in the same order, and it is then best to keep the first ones and not the latest.
 type skies struct {
-	runner    *Runner
-	quadratic *fit.Quadratic
-	most      int   // skies in use at once
-	room      int64 // bytes for the skies that are not in use
+	runner *Runner
+	most   int   // skies in use at once
+	room   int64 // bytes for the skies that are not in use
 
 	mutex   sync.Mutex
 	changed sync.Cond
@@ -39,13 +29,13 @@ type skies struct {
 }
 
 type heldSky struct {
-	observe func() (*observedSky, error)
-	scene   *measure.Scene // once it is built
-	users   int
+	build func() (*measure.Scene, error)
+	scene *measure.Scene // once it is built
+	users int
 }
 
-func newSkies(r *Runner, q *fit.Quadratic, manySeries bool) *skies {
-	s := &skies{runner: r, quadratic: q, most: liveSkies, room: 100 << 20, held: map[int]*heldSky{}}
+func newSkies(r *Runner, manySeries bool) *skies {
+	s := &skies{runner: r, most: liveSkies, room: 100 << 20, held: map[int]*heldSky{}}
 	if len(r.Simulation.Observations) > 1 {
 		s.most, s.room = liveSkies/2, 1000<<20 // a design that grows comes back to its first skies
 	}
@@ -57,7 +47,7 @@ func newSkies(r *Runner, q *fit.Quadratic, manySeries bool) *skies {
 }
 
 // take returns a sky, which the caller must release even after an error.
-func (s *skies) take(ctx context.Context, number int) (*observedSky, error) {
+func (s *skies) take(number int) (*measure.Scene, error) {
 	s.mutex.Lock()
 	for s.live == s.most && (s.held[number] == nil || s.held[number].users == 0) {
 		s.changed.Wait()
@@ -65,7 +55,10 @@ func (s *skies) take(ctx context.Context, number int) (*observedSky, error) {
 	held := s.held[number]
 	if held == nil {
 		held = &heldSky{}
-		held.observe = sync.OnceValues(func() (*observedSky, error) { return s.observe(context.WithoutCancel(ctx), held, number) })
+		held.build = sync.OnceValues(func() (_ *measure.Scene, err error) {
+			held.scene, err = s.runner.Simulation.Scene(number, s.runner.workers, sceneShare/float64(s.most))
+			return held.scene, err
+		})
 		s.held[number] = held
 	}
 	if held.users++; held.users == 1 {
@@ -74,21 +67,7 @@ func (s *skies) take(ctx context.Context, number int) (*observedSky, error) {
 		s.changed.Broadcast()
 	}
 	s.mutex.Unlock()
-	return held.observe()
-}
-
-func (s *skies) observe(ctx context.Context, held *heldSky, number int) (sky *observedSky, err error) {
-	sky = &observedSky{}
-	if sky.scene, err = s.runner.Simulation.Scene(number, s.runner.workers, sceneShare/float64(s.most)); err != nil {
-		return nil, err
-	}
-	held.scene = sky.scene
-	data, err := sky.scene.Observe(ctx, nil, 0)
-	if err != nil {
-		return nil, err
-	}
-	sky.power, sky.r = s.quadratic.Estimate(data.Stokes)
-	return sky, nil
+	return held.build()
 }
 
 // release ends one use of a sky, and drops those that there is no room for.
