@@ -35,7 +35,7 @@ type Options struct {
 	Out string
 	// Workers is the number of cores to use; by default, all.
 	Workers int
-	// Shard is "I/N" to do share I of N of a Run or a Tolerance, for Merge to join.
+	// Shard is "I/N" to do share I of N of a Run, a Tolerance or a Sweep, for Merge to join.
 	Shard string
 	// Plugins holds the command lines of the plugins that come with the calling
 	// program, by name. They are found before any other.
@@ -74,8 +74,11 @@ func (o Options) finder() plugin.Finder {
 // Outcome is what a job found.
 type Outcome struct{ outcome job.Outcome }
 
-// Tolerable is false only for a run whose errors exceed its criterion.
+// Tolerable is false only for a run whose errors exceed its criterion, or a sweep that has such a run.
 func (o *Outcome) Tolerable() bool {
+	if sweep, ok := o.outcome.Document.(*results.Sweep); ok {
+		return sweep.Tolerable()
+	}
 	r, ok := o.outcome.Document.(*results.Results)
 	return !ok || r.Verdict == nil || r.Verdict.Tolerable
 }

@@ -15,13 +15,18 @@ func do(s *Study, o Options, work func(job.Options) (*job.Outcome, error)) (*Out
 		return nil, err
 	}
 	outcome, err := work(options)
-	if err == nil {
-		return &Outcome{*outcome}, nil
-	}
 	if s != nil {
 		err = s.study.Locate(err)
 	}
-	return nil, err
+	return outcomeOf(outcome, err)
+}
+
+// outcomeOf keeps an outcome beside an error only if it is that of a sweep with some failed points.
+func outcomeOf(outcome *job.Outcome, err error) (*Outcome, error) {
+	if err != nil && (outcome == nil || !outcome.Partial) {
+		return nil, err
+	}
+	return &Outcome{*outcome}, err
 }
 
 func doStudy(ctx context.Context, s *Study, o Options, work func(context.Context, *study.Study, job.Options) (*job.Outcome, error)) (*Outcome, error) {
@@ -90,6 +95,7 @@ func Report(folder string, o Options) (*Outcome, error) {
 
 // Merge joins the shards in a folder, and in any others, and writes their results
 // to o.Out or else to that folder. It fails, naming them, if shards are missing or belong to another study.
+// Of a sweep with some failed points, it returns both the outcome and an error.
 func Merge(ctx context.Context, folder string, others []string, o Options) (*Outcome, error) {
 	return do(nil, o, func(o job.Options) (*job.Outcome, error) {
 		return job.Merge(ctx, append([]string{folder}, others...), o)
@@ -112,11 +118,15 @@ type Submission struct {
 // that merges them when they end. o.Out must be a folder that the nodes share.
 func Submit(ctx context.Context, s *Study, sub Submission, o Options) (*Outcome, error) {
 	return do(s, o, func(o job.Options) (*job.Outcome, error) {
-		return job.Submit(ctx, s.study, job.Submission{
-			Program: sub.Program, Arguments: s.arguments, Tolerance: sub.Tolerance, Shards: sub.Shards, DryRun: sub.DryRun,
-			Options: slurm.Options{
-				Partition: sub.Partition, Account: sub.Account, Time: sub.Time, Memory: sub.Memory, JobName: sub.JobName, CPUs: sub.CPUs, Extra: sub.Sbatch,
-			},
-		}, o)
+		return job.Submit(ctx, s.study, sub.resolve(s.arguments), o)
 	})
+}
+
+func (sub Submission) resolve(arguments []string) job.Submission {
+	return job.Submission{
+		Program: sub.Program, Arguments: arguments, Tolerance: sub.Tolerance, Shards: sub.Shards, DryRun: sub.DryRun,
+		Options: slurm.Options{
+			Partition: sub.Partition, Account: sub.Account, Time: sub.Time, Memory: sub.Memory, JobName: sub.JobName, CPUs: sub.CPUs, Extra: sub.Sbatch,
+		},
+	}
 }

@@ -20,18 +20,25 @@ func LoadStudy(path string, overrides ...string) (*Study, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Study{study: loaded}
+	arguments, err := studyArguments(path, overrides)
+	if err != nil {
+		return nil, err
+	}
+	return &Study{study: loaded, arguments: arguments}, nil
+}
+
+func studyArguments(path string, overrides []string) (arguments []string, err error) {
 	if path != "" {
 		absolute, err := filepath.Abs(path)
 		if err != nil {
 			return nil, err
 		}
-		s.arguments = append(s.arguments, absolute)
+		arguments = append(arguments, absolute)
 	}
 	for _, override := range overrides {
-		s.arguments = append(s.arguments, "--set="+override)
+		arguments = append(arguments, "--set="+override)
 	}
-	return s, nil
+	return arguments, nil
 }
 
 // StudyTemplate returns the built-in study as a YAML file with comments.

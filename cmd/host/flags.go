@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
+	"errors"
 	"os"
 
 	"github.com/spf13/cobra"
@@ -15,6 +16,8 @@ type flags struct {
 	options            core.Options
 	study              string
 	overrides          []string
+	over               []string
+	jobName            string
 	progress           string
 	json, full, strict bool
 }
@@ -60,8 +63,8 @@ var studyExtensions = []string{"yaml", "yml", "toml", "json"}
 
 const defaultOut = " (default: a folder under visibias-results)"
 
-// studyJob makes c a command whose argument is a study file.
-func (f *flags) studyJob(c *cobra.Command, job func(context.Context, *core.Study, core.Options) (*core.Outcome, error)) *cobra.Command {
+// studyArgument makes c a command whose argument is a study file, which it leaves in f.study.
+func (f *flags) studyArgument(c *cobra.Command, work func(context.Context, core.Options) (*core.Outcome, error)) *cobra.Command {
 	c.Args = cobra.MaximumNArgs(1)
 	c.ValidArgsFunction = cobra.FixedCompletions(studyExtensions, cobra.ShellCompDirectiveFilterFileExt)
 	f.addSet(c)
@@ -70,13 +73,20 @@ func (f *flags) studyJob(c *cobra.Command, job func(context.Context, *core.Study
 		if len(args) == 1 {
 			f.study = args[0]
 		}
+		return work(ctx, o)
+	})
+	return c
+}
+
+// studyJob makes c a command that does a job on the study that its argument names.
+func (f *flags) studyJob(c *cobra.Command, job func(context.Context, *core.Study, core.Options) (*core.Outcome, error)) *cobra.Command {
+	return f.studyArgument(c, func(ctx context.Context, o core.Options) (*core.Outcome, error) {
 		s, err := core.LoadStudy(f.study, f.overrides...)
 		if err != nil {
 			return nil, err
 		}
 		return job(ctx, s, o)
 	})
-	return c
 }
 
 // job returns the action that does some work and prints its outcome.
@@ -91,11 +101,11 @@ func (f *flags) job(work func(ctx context.Context, args []string, o core.Options
 			return err
 		}
 		o.Log, o.Progress = progress, progress.update
-		outcome, err := work(c.Context(), args, o)
+		outcome, failure := work(c.Context(), args, o)
 		progress.clear()
 		switch {
-		case err != nil:
-			return err
+		case outcome == nil:
+			return failure
 		case f.json:
 			err = outcome.WriteJSON(os.Stdout)
 		case f.full:
@@ -103,7 +113,7 @@ func (f *flags) job(work func(ctx context.Context, args []string, o core.Options
 		default:
 			err = outcome.WriteText(os.Stdout)
 		}
-		if err == nil && f.strict && !outcome.Tolerable() {
+		if err = errors.Join(failure, err); err == nil && f.strict && !outcome.Tolerable() {
 			return errNotTolerable
 		}
 		return err

@@ -82,7 +82,7 @@ before it fakes or hides B-modes.`,
 		title    string
 		commands []*cobra.Command
 	}{
-		{"Studies:", []*cobra.Command{runCommand(), toleranceCommand(), forecastCommand(), reproduceCommand(), initCommand(), reportCommand()}},
+		{"Studies:", []*cobra.Command{runCommand(), toleranceCommand(), forecastCommand(), sweepCommand(), reproduceCommand(), initCommand(), reportCommand()}},
 		{"Files:", []*cobra.Command{simulateCommand(), estimateCommand(), inspectCommand()}},
 		{"Clusters:", []*cobra.Command{submitCommand(), mergeCommand()}},
 	}

@@ -6,13 +6,11 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
-	"strconv"
 
 	"github.com/visibias/visibias/core/internal/budget"
 	"github.com/visibias/visibias/core/internal/files/results"
 	"github.com/visibias/visibias/core/internal/files/store"
 	"github.com/visibias/visibias/core/internal/files/study"
-	"github.com/visibias/visibias/core/internal/job/slurm"
 	"github.com/visibias/visibias/internal/fault"
 )
 
@@ -22,16 +20,18 @@ func Merge(ctx context.Context, folders []string, o Options) (*Outcome, error) {
 	if err != nil {
 		return nil, err
 	}
+	if o.Out == "" {
+		o.Out = folders[0]
+	}
 	var saved stored
-	if err := json.Unmarshal(contents.Study, &saved); err != nil || saved.Command != "run" && saved.Command != "tolerance" {
-		return nil, fault.At(folders[0], 0, "holds no shards of a run or of a tolerance search; give the folder that they had as --out")
+	if err := json.Unmarshal(contents.Study, &saved); err == nil && saved.Sweep != nil {
+		return mergeSweep(ctx, saved, folders, o)
+	} else if err != nil || saved.Command != "run" && saved.Command != "tolerance" {
+		return nil, fault.At(folders[0], 0, "holds no shards of a run, a tolerance search or a sweep; give the folder that they had as --out")
 	}
 	s, err := study.Parse(filepath.Join(folders[0], "checkpoint", "study.json"), saved.Study)
 	if err != nil {
 		return nil, err
-	}
-	if o.Out == "" {
-		o.Out = folders[0]
 	}
 	j, err := begin(ctx, saved.Command, s, o)
 	defer j.close()
@@ -44,25 +44,38 @@ func Merge(ctx context.Context, folders []string, o Options) (*Outcome, error) {
 	if err := j.store.Import(folders...); err != nil {
 		return nil, err
 	}
-	if err := j.checkComplete(); err != nil {
+	if err := j.checkComplete(j); err != nil {
 		return nil, err
 	}
-	if saved.Command == "tolerance" {
-		amplitudes, err := j.amplitudes(ctx)
-		if err != nil {
-			return nil, err
-		}
-		return j.tolerance(ctx, amplitudes)
-	}
-	if j.store.Has(j.everything().Key, s.Draws) {
+	if saved.Command == "run" && j.store.Has(j.everything().Key, s.Draws) {
 		j.logf("note: the folder holds more than the %d draws that its latest shard was given; only those are used", s.Draws)
 	}
-	return j.run(ctx)
+	return j.complete(ctx)
 }
+
+// complete does what is left of a run or a tolerance search whose folder is open.
+func (j *session) complete(ctx context.Context) (*Outcome, error) {
+	if j.command == "run" {
+		return j.run(ctx)
+	}
+	amplitudes, err := j.amplitudes(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return j.tolerance(ctx, amplitudes)
+}
+
+// sharded is a job that can be split: a run, a tolerance search or a sweep.
+type sharded interface {
+	open() error
+	shardLimit() (items int, why string)
+	unfinished(count int) []int
+}
+
+const faster = "To go faster, give a task more cores: --cpus of submit, or --workers"
 
 // shardLimit returns the most shards that can have work, and why.
 func (j *session) shardLimit() (items int, why string) {
-	const faster = "To go faster, give a task more cores: --cpus of submit, or --workers"
 	s := j.experiment.Study
 	if j.command == "tolerance" {
 		return j.searches(), fmt.Sprintf("a search is sequential, since each amplitude follows from the last, so it is sharded by systematic, and the study has %s. %s",
@@ -116,7 +129,7 @@ func (j *session) unfinished(count int) []int {
 	return slices.Compact(shards)
 }
 
-func (j *session) checkComplete() error {
+func (j *session) checkComplete(job sharded) error {
 	contents, err := store.Inspect(j.Out)
 	if err != nil {
 		return err
@@ -126,7 +139,7 @@ func (j *session) checkComplete() error {
 		count = max(count, shard.Count)
 	}
 	var missing []store.Shard
-	for _, index := range j.unfinished(count) {
+	for _, index := range job.unfinished(count) {
 		missing = append(missing, store.Shard{Index: index, Count: count})
 	}
 	switch {
@@ -136,78 +149,4 @@ func (j *session) checkComplete() error {
 		return fault.At(j.Out, 0, "no shard has finished; give the %s or submit command again", j.command)
 	}
 	return fault.At(j.Out, 0, "shards %v are missing or unfinished; run them with --shard, or give the same submit command again, and then merge", missing)
-}
-
-// Submission is a job for Slurm.
-type Submission struct {
-	Program   string   // this one, as the cluster's nodes find it
-	Arguments []string // that load the study again
-	Tolerance bool
-	Shards    int
-	DryRun    bool
-	slurm.Options
-}
-
-// Submit checks a study, and sends the shards that have work left to Slurm, with a job that merges them.
-func Submit(ctx context.Context, s *study.Study, sub Submission, o Options) (*Outcome, error) {
-	if sub.Shards < 1 || sub.Shards > store.MaxShards {
-		return nil, fault.Field("--shards", "%d is out of range; give 1 to %d", sub.Shards, store.MaxShards)
-	}
-	command := "run"
-	if sub.Tolerance {
-		command = "tolerance"
-	}
-	j, err := begin(ctx, command, s, o)
-	defer j.close()
-	if err == nil && sub.Tolerance {
-		_, err = j.amplitudes(ctx)
-	}
-	if err != nil {
-		return nil, err
-	}
-	out, err := filepath.Abs(o.Out)
-	if err != nil {
-		return nil, err
-	}
-	common := []string{"--out", out}
-	if sub.CPUs > 0 {
-		common = append(common, "--workers", strconv.Itoa(sub.CPUs))
-	}
-	items, limit := j.shardLimit()
-	fewer := ""
-	if items < sub.Shards {
-		fewer = fmt.Sprintf("The array has %s, not %d: %s.\n", counted(items, "task"), sub.Shards, limit)
-	}
-	array := slurm.Job{
-		Dir: out, Shards: min(sub.Shards, items), Options: sub.Options,
-		Task:  slices.Concat([]string{sub.Program, command}, sub.Arguments, common),
-		Merge: slices.Concat([]string{sub.Program, "merge", out}, common),
-	}
-	receipt := &results.Submission{Receipt: o.receipt("submit"), Job: command, Folder: o.Out, Shards: array.Shards, Sent: []int{}}
-	if sub.DryRun {
-		text, err := array.DryRun()
-		if receipt.Scripts = text; fewer != "" {
-			text = "# " + fewer + text
-		}
-		return &Outcome{Document: receipt, Message: text}, err
-	}
-	if err := j.open(); err != nil {
-		return nil, err
-	}
-	array.Only = j.unfinished(array.Shards)
-	if err := j.store.Close(); err != nil {
-		return nil, err
-	}
-	ids, err := array.Submit(ctx)
-	receipt.Sent, receipt.Array, receipt.Merge, receipt.Cluster = append(receipt.Sent, array.Only...), ids.Array, ids.Merge, ids.Cluster
-	message := fmt.Sprintf("Submitted %d of %d shards as job %s, and their merge as job %s.", len(array.Only), array.Shards, ids.Array, ids.Merge)
-	if ids.Array == "" {
-		message = fmt.Sprintf("Every shard is done. Submitted their merge as job %s.", ids.Merge)
-	} else if len(array.Only) < array.Shards {
-		message += " The other shards are done already."
-	}
-	if ids.Cluster != "" {
-		message += fmt.Sprintf(" The cluster is %s.", ids.Cluster)
-	}
-	return &Outcome{Document: receipt, Message: fmt.Sprintf("%s%s Results will be in %s, and logs in %s.", fewer, message, o.Out, filepath.Join(o.Out, "slurm"))}, err
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/visibias/visibias/core/internal/budget/draw"
 	"github.com/visibias/visibias/core/internal/files/store"
+	"github.com/visibias/visibias/core/internal/files/study"
 	"github.com/visibias/visibias/internal/fault"
 )
 
@@ -55,7 +56,17 @@ func (j *session) fingerprint() (json.RawMessage, error) {
 // stored is what a folder remembers of its job, for merge.
 type stored struct {
 	Command string          `json:"command"`
-	Study   json.RawMessage `json:"study"`
+	Study   json.RawMessage `json:"study,omitempty"`
+	Job     string          `json:"job,omitempty"` // of a sweep
+	Sweep   *study.Sweep    `json:"sweep,omitempty"`
+}
+
+// keptStudy returns the resolved study, with no version unless it gave one.
+func keptStudy(s *study.Study) (json.RawMessage, error) {
+	if s.VersionGiven {
+		return s.Document()
+	}
+	return s.Document("version")
 }
 
 // folder returns the output folder: the one given, or else one named after the fingerprint.
@@ -105,15 +116,11 @@ func (j *session) open() error {
 	if j.store, err = store.Open(j.Out, fingerprint, j.Shard); err != nil {
 		return err
 	}
-	var omit []string
-	if !j.experiment.Study.VersionGiven {
-		omit = []string{"version"}
-	}
-	document, err := j.experiment.Study.Document(omit...)
+	document, err := keptStudy(j.experiment.Study)
 	if err != nil {
 		return err
 	}
-	saved, err := json.Marshal(stored{j.command, document})
+	saved, err := json.Marshal(stored{Command: j.command, Study: document})
 	if err != nil {
 		return err
 	}
@@ -126,7 +133,7 @@ func (j *session) explainChange(err error) error {
 	if !ok {
 		return err
 	}
-	return errors.Join(fault.At(j.Out, 0, "draw %d no longer gives the numbers that were saved for it, so this program, a plugin, or something "+
+	return errors.Join(fault.At(cmp.Or(j.sweepFolder, j.Out), 0, "draw %d no longer gives the numbers that were saved for it, so this program, a plugin, or something "+
 		"that a plugin imports or reads is not what made them; choose another --out, or delete the folder and any other shards' to start again",
 		changed.Draw), j.store.UndoImport())
 }

@@ -3,6 +3,7 @@ package job
 import (
 	"context"
 
+	"github.com/visibias/visibias/core/internal/files/results"
 	"github.com/visibias/visibias/core/internal/files/study"
 	"github.com/visibias/visibias/core/internal/job/document"
 )
@@ -14,6 +15,11 @@ func Forecast(ctx context.Context, s *study.Study, o Options) (*Outcome, error) 
 	if err != nil {
 		return nil, err
 	}
+	res, err := j.forecast()
+	return &Outcome{Document: res}, err
+}
+
+func (j *session) forecast() (*results.Results, error) {
 	x := j.experiment
 	if err := x.AffordFit(); err != nil {
 		return nil, err
@@ -22,6 +28,6 @@ func Forecast(ctx context.Context, s *study.Study, o Options) (*Outcome, error) 
 	if err != nil {
 		return nil, err
 	}
-	res := document.Forecast(f, s.Sky.R, j.Workers)
-	return &Outcome{Document: res}, j.describe(&res.Provenance, f)
+	res := document.Forecast(f, x.Study.Sky.R, j.Workers)
+	return res, j.describe(&res.Provenance, f)
 }

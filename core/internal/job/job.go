@@ -37,6 +37,8 @@ type Options struct {
 	Version  string
 	Log      io.Writer
 	Progress func(label string, done, total int)
+
+	sweepFolder string // that Out lies in, if this is a point of a sweep
 }
 
 const defaultFolder = "visibias-results"
@@ -48,6 +50,7 @@ type Outcome struct {
 	Message  string // is shown in place of the document's tables
 	Tables   []any  // documents whose tables are shown in place of its own
 	Folder   string // that holds the results, if any
+	Partial  bool   // it comes with an error, which names the points of a sweep that failed
 }
 
 func (o Options) receipt(command string) results.Receipt {

@@ -26,6 +26,18 @@ type Axis struct {
 type SweepPoint struct {
 	Values map[string]any `json:"values"`           // by key, as a study file would hold them
 	Folder string         `json:"folder,omitempty"` // of its own results and report, within the sweep's; a forecast has none
-	// Result is a Budget if the job is tolerance, and otherwise Results.
+	// Result is a Budget if the job is tolerance, and otherwise Results. It is null if the point failed.
 	Result json.RawMessage `json:"result"`
+	Error  string          `json:"error,omitempty"` // why it failed
+}
+
+// Tolerable is false if the errors of a run exceed its criterion at any point.
+func (s *Sweep) Tolerable() bool {
+	for _, p := range s.Points {
+		var run struct{ Verdict *Verdict }
+		if json.Unmarshal(p.Result, &run) == nil && run.Verdict != nil && !run.Verdict.Tolerable {
+			return false
+		}
+	}
+	return true
 }

@@ -1,8 +1,10 @@
 package store
 
 import (
+	"crypto/rand"
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
 
@@ -92,4 +94,17 @@ func (s *Store) Unfinished(series string, draws, count int) []int {
 		}
 	}
 	return numbers
+}
+
+// CopyFolder puts a copy of a folder within the store's, in place of any that has its name. No reader sees a part of it.
+func (s *Store) CopyFolder(name string, from fs.FS) error {
+	scratch, path := filepath.Join(s.folder, partialPrefix+rand.Text()), filepath.Join(s.dir, name)
+	err := os.CopyFS(scratch, from)
+	if err == nil {
+		err = errors.Join(os.MkdirAll(filepath.Dir(path), folderMode), os.RemoveAll(path))
+	}
+	if err == nil {
+		err = os.Rename(scratch, path)
+	}
+	return errors.Join(err, os.RemoveAll(scratch))
 }

@@ -107,7 +107,7 @@ func (s *Store) journal(shard Shard) string { return filepath.Join(s.folder, sha
 
 // existingResults names a finished result in the folder, if there is one.
 func (s *Store) existingResults() string {
-	for _, name := range []string{"results.json", "tolerance.json", "report.html"} {
+	for _, name := range []string{"results.json", "tolerance.json", "sweep.json", "report.html"} {
 		if _, err := os.Lstat(filepath.Join(s.dir, name)); err == nil {
 			return name
 		}
@@ -167,7 +167,7 @@ func (s *Store) removeWhere(unwanted func(name string) bool) error {
 	entries, err := os.ReadDir(s.folder)
 	for _, entry := range entries {
 		if unwanted(entry.Name()) {
-			err = errors.Join(err, os.Remove(filepath.Join(s.folder, entry.Name())))
+			err = errors.Join(err, os.RemoveAll(filepath.Join(s.folder, entry.Name())))
 		}
 	}
 	return err

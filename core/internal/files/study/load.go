@@ -36,6 +36,7 @@ type source struct {
 	text      string
 	dir       string
 	overrides []string
+	swept     []string // the overrides of a sweep's point, which come last
 
 	origins  map[string]origin
 	settings object // resolved
@@ -46,20 +47,36 @@ type source struct {
 // It does not open the files that the study names. What is wrong with a study
 // comes back as a fault.Input.
 func Load(path string, overrides ...string) (*Study, error) {
+	s, err := readSource(path, overrides)
+	if err != nil {
+		return nil, err
+	}
+	return s.load()
+}
+
+func readSource(path string, overrides []string) (*source, error) {
 	if path == "" {
-		return Parse("", []byte(builtIn), overrides...)
+		return newSource("", []byte(builtIn), overrides)
 	}
 	data, err := textfile.ReadBytes(path)
 	if err != nil {
 		return nil, err
 	}
-	return Parse(path, data, overrides...)
+	return newSource(path, data, overrides)
 }
 
 // Parse is Load for a file that has been read, or for a stored Document. The
 // name is for messages; its extension gives the format, which is otherwise told
 // from the text, and its folder is where relative paths start.
 func Parse(name string, data []byte, overrides ...string) (*Study, error) {
+	s, err := newSource(name, data, overrides)
+	if err != nil {
+		return nil, err
+	}
+	return s.load()
+}
+
+func newSource(name string, data []byte, overrides []string) (*source, error) {
 	if len(data) > maxFileBytes {
 		return nil, fault.At(name, 0, "is over the limit of %d MiB for a study; is it the right file?", maxFileBytes>>20)
 	}
@@ -74,13 +91,13 @@ func Parse(name string, data []byte, overrides ...string) (*Study, error) {
 	if err != nil {
 		return nil, fmt.Errorf("finding the study's folder: %w", err)
 	}
-	return (&source{name: name, text: text, dir: dir, overrides: slices.Clone(overrides)}).load()
+	return &source{name: name, text: text, dir: dir, overrides: slices.Clone(overrides)}, nil
 }
 
 // BuiltInVersion reports whether the version is that of the built-in study, and so none that the user chose.
 func (s *Study) BuiltInVersion() bool {
 	at, given := s.source.origins["version"]
-	return s.source.name == "" && given && at != setFlag
+	return s.source.name == "" && given && at != setFlag && at != overFlag
 }
 
 // With returns the study loaded again with further overrides. Lengths that were
@@ -126,14 +143,9 @@ func without(settings any, path string, omit []string) any {
 // load checks the document while its lines are still known, and only then hands
 // it to viper, which would pass over unknown keys and round or wrap numbers.
 func (s *source) load() (*Study, error) {
-	root, err := s.read()
+	root, err := s.document()
 	if err != nil {
 		return nil, err
-	}
-	for _, setting := range s.overrides {
-		if err := override(root, setting); err != nil {
-			return nil, err
-		}
 	}
 	c := checker{origins: map[string]origin{}, defaults: object{}}
 	if at := root.index("version"); at >= 0 {
@@ -164,6 +176,24 @@ func (s *source) load() (*Study, error) {
 	}
 	s.settings, study.source = layers.AllSettings(), s
 	return study, nil
+}
+
+// document returns the study as it was written and overridden, not yet checked.
+func (s *source) document() (*node, error) {
+	root, err := s.read()
+	if err != nil {
+		return nil, err
+	}
+	for i, setting := range slices.Concat(s.overrides, s.swept) {
+		flag := setFlag
+		if i >= len(s.overrides) {
+			flag = overFlag
+		}
+		if err := override(flag, root, setting); err != nil {
+			return nil, err
+		}
+	}
+	return root, nil
 }
 
 // tomlStart matches a text whose first statement is a TOML table or assignment.

@@ -8,46 +8,47 @@ import (
 	"unicode/utf8"
 )
 
-// setFlag is the origin of everything that an override writes.
-var setFlag = origin{file: "--set"}
+// The origins of everything that an override writes.
+var setFlag, overFlag = origin{file: "--set"}, origin{file: "--over"}
 
 var bracketIndex = strings.NewReplacer("[", ".", "]", "")
 
 // override applies one "key.path=value" to a document that is not yet checked.
 // The value is YAML. It replaces what is there, along with any alternatives to
 // it, and null removes a key or a list item.
-func override(root *node, setting string) error {
+func override(flag origin, root *node, setting string) error {
 	path, written, _ := strings.Cut(setting, "=")
 	steps := strings.Split(bracketIndex.Replace(strings.TrimSpace(path)), ".")
 	if strings.TrimSpace(written) == "" || slices.Contains(steps, "") || len(steps) > maxDepth || !utf8.ValidString(setting) {
-		return setFlag.fault("", "%s is not of the form key.path=value, as in systematics.0.params.rms=1deg", quote(setting))
+		return flag.fault("", "%s is not of the form key.path=value, as in systematics.0.params.rms=1deg", quote(setting))
 	}
-	value, err := readYAML(setFlag.file, written)
+	value, err := readYAML(flag.file, written)
 	if err != nil {
 		if written = strings.TrimSpace(written); strings.ContainsAny(written[:1], `[{"'`) {
-			return setFlag.fault(path, "%s is not a YAML value: check its brackets and quotes", quote(written))
+			return flag.fault(path, "%s is not a YAML value: check its brackets and quotes", quote(written))
 		}
-		value = scalarNode(setFlag, written, written)
+		value = scalarNode(flag, written, written)
 	}
-	if !value.claim(maxDepth - len(steps)) {
-		return setFlag.fault(path, "is nested more than %d deep", maxDepth)
+	if !value.claim(flag, maxDepth-len(steps)) {
+		return flag.fault(path, "is nested more than %d deep", maxDepth)
 	}
 	return assign(root, studyKeys, "", steps, value)
 }
 
 // claim marks n and all below it as written by an override. It reports whether
 // they lie within the given depth.
-func (n *node) claim(depth int) bool {
-	n.origin = setFlag
-	return depth >= 0 && !slices.ContainsFunc(n.children, func(c *node) bool { return !c.claim(depth - 1) })
+func (n *node) claim(flag origin, depth int) bool {
+	n.origin = flag
+	return depth >= 0 && !slices.ContainsFunc(n.children, func(c *node) bool { return !c.claim(flag, depth-1) })
 }
 
 // assign puts value at steps below parent, whose type is t, or nil if only a
 // plugin knows it. Unknown keys are let through for the checks to refuse.
 func assign(parent *node, t valueType, path string, steps []string, value *node) error {
+	flag := value.origin
 	_, isList := t.(list)
 	if parent.shape == null || parent.shape == scalar {
-		parent.shape, parent.origin, parent.text, parent.value = mapping, setFlag, "", nil
+		parent.shape, parent.origin, parent.text, parent.value = mapping, flag, "", nil
 		if isList || t == nil && steps[0] == "0" {
 			parent.shape = sequence
 		}
@@ -58,7 +59,7 @@ func assign(parent *node, t valueType, path string, steps []string, value *node)
 	if parent.shape == sequence {
 		var err error
 		if at, err = strconv.Atoi(steps[0]); err != nil || at < 0 || at > len(parent.children) {
-			return setFlag.fault(path, "is a list of %d, counted from 0: the index must be from 0 to %[1]d, where %[1]d adds an item, not %s",
+			return flag.fault(path, "is a list of %d, counted from 0: the index must be from 0 to %[1]d, where %[1]d adds an item, not %s",
 				len(parent.children), quote(steps[0]))
 		}
 		if l, ok := t.(list); ok {
@@ -80,7 +81,7 @@ func assign(parent *node, t valueType, path string, steps []string, value *node)
 
 	exists := at < len(parent.children)
 	if !exists {
-		parent.children = append(parent.children, &node{origin: setFlag, name: steps[0]})
+		parent.children = append(parent.children, &node{origin: flag, name: steps[0]})
 	}
 	child := parent.children[at]
 	switch {
@@ -88,7 +89,7 @@ func assign(parent *node, t valueType, path string, steps []string, value *node)
 		if items, ok := inner.fallback.([]any); ok && child.shape == null {
 			child.shape = sequence
 			for _, entry := range items {
-				child.children = append(child.children, numberNode(setFlag, fmt.Sprint(entry)))
+				child.children = append(child.children, numberNode(flag, fmt.Sprint(entry)))
 			}
 		}
 		return assign(child, inner.value, path, steps[1:], value)
