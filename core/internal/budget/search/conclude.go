@@ -113,6 +113,7 @@ func (s *search) crossing(e *estimate, height func(budget.Test) float64) (amplit
 func (s *search) found(e *estimate) Result {
 	sample := e.near.Sample
 	r := Result{Status: Found, Value: e.value, Low: math.NaN(), High: math.NaN(), Limiting: e.near.tests[e.limiting].Measure, Sample: sample}
+	r.far, r.weight = e.far.Sample, math.Log(e.value/e.near.Amplitude)/math.Log(e.far.Amplitude/e.near.Amplitude)
 	switch {
 	case math.IsNaN(r.Limiting.Error):
 	case sample.Design.Skies > 0 || s.Criterion.Yield > 0:

@@ -59,6 +59,21 @@ type Result struct {
 	// Sample is the one that the result rests on most.
 	Sample *budget.Sample
 	Curve  []Point // by rising amplitude
+	// far is the other sample that Value was interpolated from, if it was, and weight its share in the logarithm.
+	far    *budget.Sample
+	weight float64
+}
+
+// AtValue returns a quantity at the result, interpolated as a power law between the samples that gave that.
+func (r Result) AtValue(of func(*budget.Sample) float64) float64 {
+	near := of(r.Sample)
+	if r.far == nil || !(near > 0) {
+		return near
+	}
+	if far := of(r.far); far > 0 {
+		return near * math.Pow(far/near, r.weight)
+	}
+	return near
 }
 
 // Point is the draws at one amplitude.

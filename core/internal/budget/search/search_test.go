@@ -58,6 +58,11 @@ func TestKnownCrossings(t *testing.T) {
 		if found.UsedUp != (name == "used up" || name == "cancelled" || name == "always over") {
 			t.Errorf("%s: used up is %v", name, found.UsedUp)
 		}
+		// A power law is interpolated exactly, so alpha at the tolerance is the limit.
+		alpha := func(s *budget.Sample) float64 { return s.Judge(law(nil).Criterion).Worst.Value }
+		if (name == "linear" || name == "quadratic") && math.Abs(found.AtValue(alpha)-0.1) > 1e-12 {
+			t.Errorf("%s: alpha is %g at the tolerance", name, found.AtValue(alpha))
+		}
 		// The mean square of the draws has a relative error of 0.2, and the amplitude half that.
 		if spread := found.High/found.Low - 1; name == "linear" && !(spread > 0.3 && spread < 0.7) {
 			t.Errorf("the 95%% interval is %g to %g", found.Low, found.High)

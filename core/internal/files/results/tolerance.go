@@ -9,6 +9,8 @@ type Budget struct {
 	Limit   float64  `json:"limit"`
 	Spectra []string `json:"spectra,omitempty"` // that the limit applies to; none if it applies to the shift in r
 	Basis
+	// SigmaBB is the error of BB in each band that alpha is measured in, in uK^2. Older files lack it.
+	SigmaBB Values `json:"sigma_bb,omitempty"`
 
 	Tolerances []Tolerance `json:"tolerances"`
 	// Together is the common factor on all tolerances at which the systematics still
@@ -53,6 +55,10 @@ type Search struct {
 	// UsedUp means that they fail by themselves.
 	AtZero *Measure `json:"at_zero,omitempty"`
 	UsedUp bool     `json:"used_up,omitempty"`
+	// FalseBB is the rms shift of BB in each band at Value, in uK^2, or at the top of the range if even that passes.
+	// It is left out if nothing passes, and older files lack it.
+	FalseBB      Values `json:"false_bb,omitempty"`
+	FalseBBError Values `json:"false_bb_error,omitempty"`
 	Average
 }
 

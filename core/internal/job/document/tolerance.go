@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/visibias/visibias/core/internal/budget"
 	"github.com/visibias/visibias/core/internal/budget/draw"
 	"github.com/visibias/visibias/core/internal/budget/search"
 	"github.com/visibias/visibias/core/internal/files/results"
@@ -16,7 +17,14 @@ import (
 // Budget returns the document of a tolerance search that has found nothing yet.
 func Budget(r *draw.Runner, of *study.Study) *results.Budget {
 	c, fixedErrors := experiment.Criterion(of), of.Estimator.Optimizer == "quadratic" || r.ErrorFree.Quadratic && !of.FreshSky
-	return &results.Budget{Bands: Bands(r.Fitter), Draws: of.Draws, Limit: c.Limit, Spectra: spectra(c), Basis: basis(of, fixedErrors), Tolerances: []results.Tolerance{}}
+	p, sigma := r.Problem, r.ErrorFree.Sigma
+	if of.Criterion.AllSkies {
+		sigma = r.FisherSigma()
+	}
+	return &results.Budget{
+		Bands: Bands(r.Fitter), Draws: of.Draws, Limit: c.Limit, Spectra: spectra(c), Basis: basis(of, fixedErrors), Tolerances: []results.Tolerance{},
+		SigmaBB: sigma[p.Index(spectrum.BB, 0):p.Index(spectrum.BB, p.Bands())],
+	}
 }
 
 var statuses = map[search.Status]string{search.Found: results.Found, search.AboveRange: results.AboveRange, search.BelowRange: results.BelowRange}
@@ -31,10 +39,22 @@ func Search(p search.Problem, found search.Result) results.Search {
 		out.AtZero = new(quantity(found.AtZero))
 	}
 	out.LimitedBy = wording.LimitedBy(found, out.Limiting)
+	if found.Status != search.BelowRange {
+		out.FalseBB, out.FalseBBError = falseBB(found)
+	}
 	for _, at := range found.Curve {
 		out.Curve = append(out.Curve, point(at, p.Criterion.Yield))
 	}
 	return out
+}
+
+// falseBB returns the rms shift of BB in each band at the result of a search, and its standard error.
+func falseBB(found search.Result) (power, standardError results.Values) {
+	for band, near := range found.Sample.Bias(spectrum.BB) {
+		at := found.AtValue(func(s *budget.Sample) float64 { return s.Bias(spectrum.BB)[band].FalsePower })
+		power, standardError = append(power, at), append(standardError, at*near.Alpha.Error/near.Alpha.Value)
+	}
+	return power, standardError
 }
 
 func point(at search.Point, yield float64) results.Point {

@@ -10,6 +10,8 @@ import "image/color"
 type Figure struct {
 	Panels []Panel
 	ShareY bool // all panels have one vertical range
+	// Wide lets one, two or four panels fill the width of a sheet. They must have no Field.
+	Wide bool
 }
 
 // Panel is one pair of axes. Its title and legend stand above them, and so hide no data.
@@ -93,6 +95,12 @@ var (
 	gridColor  = color.Gray{0xec}
 	shadeColor = color.Gray{0xdd}
 )
+
+// Plain returns s without its line.
+func (s Style) Plain() Style {
+	s.Line = 0
+	return s
+}
 
 // Nth returns the i-th of 30 different styles of joined markers.
 func Nth(i int) Style {

@@ -76,7 +76,7 @@ func TestALogarithmicAxisHidesNothing(t *testing.T) {
 		panels, _ := Figure{Panels: []Panel{{
 			Y: Axis{Log: true}, Rules: []Rule{{At: 0.1, Line: Dashed}},
 			Series: []Series{{Label: "a", Style: Nth(0), X: x, Y: c.first}, {Label: "b", Style: Nth(1), X: x, Y: c.second}},
-		}}}.place()
+		}}}.place(column, newTypesetter())
 		if p := panels[0]; p.Y.Log != c.log || p.legend.entries[1].label != c.legend {
 			t.Errorf("%v: log is %v, and the legend says %q", c, p.Y.Log, p.legend.entries[1].label)
 		}
@@ -88,7 +88,7 @@ func firstImage(t *testing.T, d *Field) image.Image {
 	t.Helper()
 	var canvas recorder.Canvas
 	axis := Axis{Min: -1, Max: 1}
-	frame{draw.NewCanvas(&canvas, frameHeight, frameHeight), axis, axis}.field(d, newTypesetter().style(detailSize))
+	frame{draw.NewCanvas(&canvas, 156, 156), axis, axis}.field(d, newTypesetter().style(detailSize))
 	for _, action := range canvas.Actions {
 		if drawn, ok := action.(*recorder.DrawImage); ok {
 			return drawn.Image
@@ -152,12 +152,12 @@ func TestPDFHasItsImagesUpright(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	foot := int(r.Height) - footHeight
-	for _, x := range []int{leftMargin + 20, leftMargin + frameHeight + 3} {
+	foot := r.Panels[0].Height - footHeight
+	for _, x := range []int{leftMargin + 20, leftMargin + 156 + 3} {
 		southRed, _, southBlue, _ := img.At(x, foot-10).RGBA()
-		northRed, _, northBlue, _ := img.At(x, foot-frameHeight+10).RGBA()
+		northRed, _, northBlue, _ := img.At(x, foot-156+10).RGBA()
 		if southBlue <= southRed || northRed <= northBlue {
-			t.Errorf("at x = %d the south is %v and the north %v", x, img.At(x, foot-10), img.At(x, foot-frameHeight+10))
+			t.Errorf("at x = %d the south is %v and the north %v", x, img.At(x, foot-10), img.At(x, foot-156+10))
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package chart
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/plot"
@@ -8,38 +9,59 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 )
 
-// Measures of a panel, in points. It is as wide as a journal's column.
+// Measures of a panel, in points.
 const (
-	panelWidth  = 264
-	frameHeight = 156
 	titleHeight = 17
 	footHeight  = 34
 	leftMargin  = 54
 	rightMargin = 10
 	edge        = 4
-	nameWidth   = 90 // the most that a name on an axis may take
+	nameHeight  = 19 // of a row that has a name on the vertical axis
 )
+
+// shape is the size of a figure's panels, in points, and how many stand in a row.
+type shape struct {
+	width, frameHeight vg.Length
+	columns            int
+}
+
+var (
+	// column is as wide as a journal's, and reads well on a phone.
+	column = shape{264, 156, 3}
+	half   = shape{340, 190, 2}
+	full   = shape{680, 230, 1}
+)
+
+func (f Figure) shape() shape {
+	switch n := len(f.Panels); {
+	case f.Wide && n == 1:
+		return full
+	case f.Wide && (n == 2 || n == 4):
+		return half
+	}
+	return column
+}
 
 var axisLine = draw.LineStyle{Color: Ink, Width: 0.6}
 
 // placed is a panel with its ranges and its layout settled.
 type placed struct {
 	Panel
+	shape
 	types  *typesetter
 	legend legend
 	left   vg.Length // margin
 }
 
 // place lays the panels out, and returns the height that they share.
-func (f Figure) place() (panels []placed, height vg.Length) {
-	types := newTypesetter()
+func (f Figure) place(s shape, types *typesetter) (panels []placed, height vg.Length) {
 	detail := types.style(detailSize)
 	var shared extent
 	for i := range f.Panels {
 		shared.add(&f.Panels[i], true)
 	}
 	for _, panel := range f.Panels {
-		p := placed{Panel: panel, types: types, left: leftMargin}
+		p := placed{Panel: panel, shape: s, types: types, left: leftMargin}
 		var x, y extent
 		x.add(&panel, false)
 		if y.add(&panel, true); f.ShareY {
@@ -48,12 +70,14 @@ func (f Figure) place() (panels []placed, height vg.Length) {
 		p.X, p.Y = x.fit(p.X), y.fit(p.Y)
 		if p.Field != nil {
 			p.left -= 6 // for the colour bar
+		} else if n := vg.Length(len(p.Y.Names)); n > 0 {
+			p.frameHeight = nameHeight * max(n+1, 3)
 		}
-		p.Title = shortened(p.Title, types.titleStyle(), panelWidth-2*edge)
-		p.X.Label = shortened(p.X.Label, types.style(labelSize), panelWidth-nameWidth)
+		p.Title = shortened(p.Title, types.titleStyle(), s.width-2*edge)
+		p.X.Label = shortened(p.X.Label, types.style(labelSize), 0.65*s.width)
 		p.Y.Names = slices.Clone(p.Y.Names)
 		for i, name := range p.Y.Names {
-			p.Y.Names[i] = shortened(name, detail, nameWidth)
+			p.Y.Names[i] = shortened(name, detail, 0.36*s.width)
 		}
 		beside := vg.Length(edge + 6) // the tick and the gap to its label
 		if p.Y.Label != "" {
@@ -62,11 +86,11 @@ func (f Figure) place() (panels []placed, height vg.Length) {
 		for _, tick := range p.Y.ticks() {
 			p.left = max(p.left, beside+detail.Width(tick.Label))
 		}
-		p.legend = newLegend(&p.Panel, detail, panelWidth-2*edge)
-		height = max(height, titleHeight+p.legend.height+edge+frameHeight+footHeight)
+		p.legend = newLegend(&p.Panel, detail, s.width-2*edge)
+		height = max(height, titleHeight+p.legend.height+edge+p.frameHeight+footHeight)
 		panels = append(panels, p)
 	}
-	return panels, height
+	return panels, vg.Length(math.Ceil(height.Points()))
 }
 
 func (p *placed) draw(c draw.Canvas) {
@@ -75,9 +99,12 @@ func (p *placed) draw(c draw.Canvas) {
 	p.legend.draw(c, corner)
 
 	f := frame{draw.Crop(c, p.left, -rightMargin, footHeight, 0), p.X, p.Y}
-	f.Max.Y = f.Min.Y + frameHeight
+	if f.Max.Y = f.Min.Y + p.frameHeight; p.Field == nil && p.Y.Names != nil { // it may be much shorter than the others
+		f.Max.Y = corner.Y - p.legend.height - edge
+		f.Min.Y = f.Max.Y - p.frameHeight
+	}
 	if p.Field != nil {
-		f.Max.X = f.Min.X + frameHeight
+		f.Max.X = f.Min.X + p.frameHeight
 		f.field(p.Field, p.types.style(detailSize))
 	} else {
 		f.background(p.Rules)

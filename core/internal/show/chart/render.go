@@ -13,9 +13,16 @@ import (
 
 // Rendered is a figure as files, all on white.
 type Rendered struct {
-	SVG, PDF      []byte   // the sheet
-	Panels        [][]byte // an SVG of each, for a page that reflows
-	Width, Height float64  // of a panel, in points
+	SVG, PDF []byte  // the sheet
+	Panels   []Image // for a page that reflows
+	Narrow   []Image // the same for a narrow screen, if Panels are too wide for one
+	Columns  int     // of Panels that fill the width of a page
+}
+
+// Image is an SVG of one panel, and its size in points.
+type Image struct {
+	SVG           []byte
+	Width, Height int
 }
 
 // mendSVG names fonts of the same metrics for machines without Liberation, and makes gonum's images fill their box.
@@ -27,37 +34,48 @@ var mendSVG = strings.NewReplacer(
 
 // Render draws the figure, which must have a panel.
 func (f Figure) Render() (*Rendered, error) {
-	panels, height := f.place()
-	columns := min(len(panels), 3)
+	s, types := f.shape(), newTypesetter()
+	panels, height := f.place(s, types)
+	columns := min(len(panels), s.columns)
 	if len(panels) == 4 {
 		columns = 2
 	}
 	rows := (len(panels) + columns - 1) / columns
-	sheet := vg.Point{X: vg.Length(columns) * panelWidth, Y: vg.Length(rows) * height}
+	sheet := vg.Point{X: vg.Length(columns) * s.width, Y: vg.Length(rows) * height}
 
-	r := &Rendered{Width: panelWidth, Height: height.Points()}
+	r := &Rendered{Columns: s.columns}
 	pdf := vgpdf.New(sheet.X, sheet.Y)
 	page := draw.NewCanvas(newPDFCanvas(pdf), sheet.X, sheet.Y)
 	var body []byte
 	for i, p := range panels {
-		left, top := vg.Length(i%columns)*panelWidth, vg.Length(i/columns)*height
-		p.draw(draw.Crop(page, left, left+panelWidth-sheet.X, sheet.Y-top-height, -top))
-
-		svg := vgsvg.New(panelWidth, height)
-		p.draw(draw.New(svg))
-		var text strings.Builder
-		if _, err := svg.WriteTo(&text); err != nil {
-			return nil, err
-		}
-		_, drawing, _ := strings.Cut(mendSVG.Replace(text.String()), "<g ")
-		drawing = "<g " + strings.TrimSuffix(strings.TrimSpace(drawing), "</svg>")
-		r.Panels = append(r.Panels, svgDocument(vg.Point{X: panelWidth, Y: height}, []byte(drawing)))
+		left, top := vg.Length(i%columns)*s.width, vg.Length(i/columns)*height
+		p.draw(draw.Crop(page, left, left+s.width-sheet.X, sheet.Y-top-height, -top))
+		image, drawing := p.image(height)
+		r.Panels = append(r.Panels, image)
 		body = fmt.Appendf(body, "<g transform=\"translate(%g,%g)\">\n%s</g>\n", left, top, drawing)
+	}
+	if s != column {
+		panels, height = f.place(column, types)
+		for _, p := range panels {
+			image, _ := p.image(height)
+			r.Narrow = append(r.Narrow, image)
+		}
 	}
 	var file bytes.Buffer
 	_, err := pdf.WriteTo(&file)
 	r.SVG, r.PDF = svgDocument(sheet, body), file.Bytes()
 	return r, err
+}
+
+// image returns the panel as a document, and the drawing within that.
+func (p *placed) image(height vg.Length) (Image, []byte) {
+	svg := vgsvg.New(p.width, height)
+	p.draw(draw.New(svg))
+	var text strings.Builder
+	_, _ = svg.WriteTo(&text)
+	_, rest, _ := strings.Cut(mendSVG.Replace(text.String()), "<g ")
+	drawing := []byte("<g " + strings.TrimSuffix(strings.TrimSpace(rest), "</svg>"))
+	return Image{svgDocument(vg.Point{X: p.width, Y: height}, drawing), int(p.width), int(height)}, drawing
 }
 
 func svgDocument(size vg.Point, body []byte) []byte {

@@ -1,108 +1,65 @@
-// Package console prints results as tables for a terminal.
+// Package console prints results for a terminal: the answer on one screen, or every table.
 package console
 
 import (
-	"fmt"
 	"strings"
-	"text/tabwriter"
-	"unicode"
 
 	"github.com/visibias/visibias/core/internal/files/results"
 	"github.com/visibias/visibias/core/internal/show/table"
+	"github.com/visibias/visibias/core/internal/show/wording"
 )
 
-// page is text under construction.
-type page struct{ strings.Builder }
-
-func (p *page) line(format string, args ...any) {
-	p.WriteString(plain(fmt.Sprintf(format, args...)) + "\n")
-}
-
-// table writes aligned columns and then an empty line, or nothing if t has no rows.
-func (p *page) table(t table.Table) {
-	if len(t.Rows) == 0 {
-		return
-	}
-	var text strings.Builder
-	w := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
-	write := func(cells []string) {
-		for _, cell := range cells {
-			_, _ = fmt.Fprint(w, plain(cell), "\t") // a strings.Builder takes any write
-		}
-		_, _ = fmt.Fprintln(w)
-	}
-	write(t.Headings())
-	for i, row := range t.Rows {
-		cells := make([]string, len(row.Cells))
-		if t.StartsGroup(i) {
-			cells[0] = row.Group
-			write(cells)
-		}
-		for c, cell := range row.Cells {
-			cells[c] = cell.Text
-		}
-		if row.Group != "" {
-			cells[0] = "  " + cells[0]
-		}
-		write(append(cells, row.Remark))
-	}
-	_ = w.Flush()
-	for line := range strings.Lines(text.String()) {
-		p.line("%s", strings.TrimRight(line, " \n"))
-	}
-	p.line("")
-}
-
-// plain keeps a user's names from steering the terminal or breaking a table.
-func plain(text string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) {
-			return ' '
-		}
-		return r
-	}, text)
-}
-
-// Text returns the tables of a *results.Results, *results.Budget or *results.Reproduction.
-func Text(document any, _ bool) string {
-	var p page
+// Text returns the answer of a *results.Results, *results.Budget or *results.Sweep on one
+// screen, or with full every table. A *results.Reproduction is always given in full.
+func Text(document any, full bool) string {
+	var lines []string
 	switch d := document.(type) {
 	case *results.Results:
-		p.results(d)
+		if lines = briefResults(d); full {
+			lines = whole(fullResults(d)...)
+		}
 	case *results.Budget:
-		p.line("%s", table.Criterion(d))
-		p.line("")
-		p.table(table.Tolerances(d))
-		p.line("%s", d.Summary)
+		if lines = briefBudget(d); full {
+			lines = whole(paragraph(d.Summary), titled(table.Criterion(d), table.Tolerances(d)), titled("False BB with each systematic at its tolerance:", table.BudgetBModes(d)))
+		}
+	case *results.Sweep:
+		points, err := d.Decode()
+		if err != nil {
+			lines = wrapped("The sweep is damaged: " + err.Error() + ".")
+		} else if lines = briefSweep(d, points); full {
+			lines = whole(paragraph(wording.Sweep(d, points)), titled(table.SweepKey(points), table.Sweep(d, points)))
+		}
 	case *results.Reproduction:
-		p.table(table.Comparison(d))
-		p.line("%s", d.Summary)
+		lines = whole(titled("", table.Comparison(d)), paragraph(d.Summary))
 	}
-	return strings.TrimRight(p.String(), "\n") + "\n"
+	return strings.Join(lines, "\n") + "\n"
 }
 
-func (p *page) results(r *results.Results) {
-	p.line("%s", table.Scope(&r.Provenance))
-	p.line("Band-powers are D_l in uK^2.")
+func paragraph(text string) part { return sentence(0, text) }
+
+func titled(title string, t table.Table) part { return rows(0, title, t, len(t.Rows)) }
+
+// whole joins parts without a limit.
+func whole(parts ...part) []string {
+	heights := make([]int, len(parts))
+	for i, p := range parts {
+		heights[i] = len(p.lines)
+	}
+	return joined(parts, heights)
+}
+
+func fullResults(r *results.Results) []part {
+	parts, ratio := []part{paragraph(wording.Fit(r))}, ""
 	if r.Verdict != nil {
-		p.line("%s", table.Definitions(r))
+		parts, ratio = []part{paragraph(r.Verdict.Summary), titled(table.Definitions(r), table.Verdict(r))}, table.RatioBasis(r)
 	}
-	p.line("")
-	if r.Expected == nil {
-		p.table(table.BandPowers(r))
+	powers := "Band-powers are D_l in uK^2."
+	if r.Expected != nil {
+		powers = "The seed's own sky, with the shifts of " + table.OwnDraws(r) + ". The verdict does not rest on them."
 	}
-	p.table(table.Expected(r))
-	p.table(table.BModes(r))
-	p.table(table.RatioLikelihood(r))
-	p.table(table.Foregrounds(r))
-	p.table(table.ExpectedRatio(r))
-	if ratio := table.Ratio(r); r.Expected != nil && ratio.Rows != nil {
-		p.line("%s", table.RatioBasis(r))
-	}
-	p.table(table.Ratio(r))
-	p.table(table.Calibration(r))
-	p.table(table.Shares(r))
-	if r.Verdict != nil {
-		p.line("%s", r.Verdict.Summary)
-	}
+	return append(parts,
+		titled("", table.Shares(r)), titled("", table.BModes(r)), titled("", table.Calibration(r)),
+		titled("", table.RatioLikelihood(r)), titled("", table.ExpectedRatio(r)), titled(ratio, table.Ratio(r)), titled("", table.Foregrounds(r)),
+		titled("Averaged over skies. Band-powers are D_l in uK^2.", table.Expected(r)), titled(powers, table.BandPowers(r)),
+		titled("", table.Channels(&r.Provenance)), paragraph(table.Scope(&r.Provenance)))
 }

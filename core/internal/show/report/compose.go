@@ -11,43 +11,27 @@ import (
 	"github.com/visibias/visibias/core/internal/show/wording"
 )
 
-// compose decides what the page says, and in which order.
+// compose decides what the page says, and in which order: the answer, then what it rests on.
 func compose(in stored) *page {
 	p := &page{}
 	p.begin("verdict", "")
-	var sources []*results.Provenance
-	if r := in.reproduction; r != nil {
-		p.Title, p.Version = "Comparison with the paper", r.Version
-		p.add(block{Verdict: &verdict{r.Summary, "none"}})
-		p.table(table.Comparison(r), "Each number of Zhang et al. 2013 (ApJS 206, 24) beside ours. The paper's sky is not ours, "+
-			"so a figure that depends on the sky can agree only within our range over skies. The CSV gives the rule for every row.")
-		for _, c := range in.cases {
-			sources = append(sources, &c.results.Provenance)
-		}
-	}
-	if r := in.results; r != nil {
-		p.openResults(r, in.budget)
-		sources = append(sources, &r.Provenance)
-	}
-	if b := in.budget; b != nil {
-		p.openBudget(b)
-		sources = append(sources, &b.Provenance)
-	}
-	if warnings := gather(sources, func(s *results.Provenance) []string { return s.Warnings }); warnings != nil {
-		p.add(block{Warnings: warnings})
-	}
+	sources := p.answer(in)
+	p.Warnings = gather(sources, func(s *results.Provenance) []string { return s.Warnings })
 
 	var bands []results.Band
-	if in.budget != nil {
-		bands = in.budget.Bands
-		p.begin("budget", "Error budget")
-		p.figure(budgetFigure(in.budget))
-		p.figure(amplitudeFigure(in.budget))
-		p.alsoWrite(table.Curves(in.budget))
+	if b := in.budget; b != nil {
+		bands = b.Bands
+		p.begin("budget", "The searches")
+		p.figure(amplitudeFigure(b))
+		p.alsoWrite(table.Curves(b))
+		p.alsoWrite(table.BudgetBModes(b))
 	}
 	if r := in.results; r != nil {
-		bands = r.Bands
-		p.bias(r, in.details.Theory)
+		if bands = r.Bands; in.budget != nil && r.Verdict != nil {
+			p.begin("run", "At the study's own amplitudes")
+			p.judged(r, in.details.Theory)
+		}
+		p.shifts(r)
 		p.spectra(r, in.details.Theory)
 		p.draws = drawsArchive(r, in.details.Draws)
 	} else if in.cases != nil {
@@ -55,17 +39,45 @@ func compose(in stored) *page {
 		p.paper(in.cases, in.details.Theory)
 	}
 	p.begin("observation", "Sky and instrument")
-	p.figure(skyFigure(in.details))
 	p.figure(arrayFigure(in.details, bands))
-	if sources != nil {
+	if sources != nil && in.sweep == nil {
 		p.table(table.Channels(sources[0]), "The channels, which are fitted jointly. The beam is the power pattern at each one's centre.")
 		p.figure(channelsFigure(in.details, sources[0].Channels, bands))
 	}
 	p.figure(previewFigure(in.details))
+	p.figure(skyFigure(in.details))
 	p.alsoWrite(table.Antennas(in.details))
 	p.record(in, sources)
 	p.dropEmpty()
 	return p
+}
+
+// answer fills the first section, and returns the jobs that the page shows.
+func (p *page) answer(in stored) (sources []*results.Provenance) {
+	if r := in.reproduction; r != nil {
+		p.Title, p.Version = "Comparison with the paper", r.Version
+		p.verdict(r.Summary, "none")
+		p.table(table.Comparison(r), "Each number of Zhang et al. 2013 (ApJS 206, 24) beside ours. The paper's sky is not ours, "+
+			"so a figure that depends on the sky can agree only within our range over skies. The CSV gives the rule for every row.")
+		for _, c := range in.cases {
+			sources = append(sources, &c.results.Provenance)
+		}
+	}
+	if r := in.results; r != nil {
+		p.openResults(r, in.budget, in.details.Theory)
+		sources = append(sources, &r.Provenance)
+	}
+	if b := in.budget; b != nil {
+		p.openBudget(b, in.details.Theory)
+		sources = append(sources, &b.Provenance)
+	}
+	if in.sweep != nil {
+		p.openSweep(in.sweep, in.points)
+		for _, point := range in.points {
+			sources = append(sources, point.Provenance())
+		}
+	}
+	return sources
 }
 
 // gather returns the different sentences of some sources, in order.
@@ -111,11 +123,12 @@ func (p *page) ratio(r *results.Results) {
 	p.table(table.Ratio(r), caption)
 }
 
-func (p *page) openResults(r *results.Results, also *results.Budget) {
+func (p *page) openResults(r *results.Results, also *results.Budget, theory *results.Theory) {
 	p.Version = cmp.Or(p.Version, r.Version)
 	if r.Verdict == nil {
 		p.Title = cmp.Or(p.Title, "Band-powers")
-		p.add(block{Verdict: &verdict{fitSentence(r), "none"}})
+		p.verdict(wording.Fit(r), "none")
+		p.figure(spectraFigure(r, theory))
 		p.bandPowers(r)
 		return
 	}
@@ -124,10 +137,20 @@ func (p *page) openResults(r *results.Results, also *results.Budget) {
 	if r.Verdict.Tolerable {
 		tone = "pass"
 	}
-	p.add(block{Verdict: &verdict{symbols.Replace(r.Verdict.Summary), tone}})
-	if also != nil {
-		p.add(block{Text: fmt.Sprintf("That is the run at the study's own amplitudes. This folder also holds a tolerance search, below, "+
-			"with a limit of %g. Each keeps the criterion and the draws that it was given.", also.Limit)})
+	if p.verdict(r.Verdict.Summary, tone); also == nil {
+		p.judged(r, theory)
+		return
+	}
+	p.add(block{Text: fmt.Sprintf("That is the run at the study's own amplitudes. This folder also holds the tolerance search that follows, "+
+		"with a limit of %s. Each keeps the criterion and the draws that it was given.", wording.Limit(also.Limit))})
+}
+
+// judged shows what the verdict of a run rests on.
+func (p *page) judged(r *results.Results, theory *results.Theory) {
+	if len(r.Plugins) > 0 {
+		spectra, _ := splitSpectra(r)
+		p.figure(falseBFigure([]variant{{results: r.Judged()}}, theory))
+		p.figure(alphaFigure(r.Judged(), spectra))
 	}
 	if limitsRatio(r) {
 		p.ratio(r)
@@ -137,40 +160,23 @@ func (p *page) openResults(r *results.Results, also *results.Budget) {
 		"over antennas, times and draws. Errors of beams and of pairs leak into the solution, and show in the second row alone.")
 }
 
-// fitSentence stands for the verdict where there are no draws to judge.
-func fitSentence(r *results.Results) string {
-	spectra, fitted := "All six spectra were", 0
-	if r.Spectra["BB"] == nil {
-		spectra = "TT alone was"
-	}
-	for _, band := range r.Bands {
-		if !band.Unconstrained {
-			fitted++
-		}
-	}
-	count := fmt.Sprint(fitted, " bands")
-	if fitted < len(r.Bands) {
-		count = fmt.Sprintf("%d of %d bands", fitted, len(r.Bands))
-	} else if fitted == 1 {
-		count = "one band"
-	}
-	return fmt.Sprintf("%s fitted in %s over ℓ = %d-%d, from %d points of the uv plane.",
-		spectra, count, r.Bands[0].LMin, r.Bands[len(r.Bands)-1].LMax, r.Array.Samples)
-}
-
-func (p *page) openBudget(b *results.Budget) {
-	p.Title, p.Version = cmp.Or(p.Title, "Tolerances"), cmp.Or(p.Version, b.Version)
+func (p *page) openBudget(b *results.Budget, theory *results.Theory) {
+	p.Title, p.Version = cmp.Or(p.Title, "Error budget"), cmp.Or(p.Version, b.Version)
 	tone := "none"
 	if slices.ContainsFunc(table.Searches(b), func(t results.Tolerance) bool { return t.Status == results.BelowRange }) {
 		tone = "fail"
 	}
-	p.add(block{Verdict: &verdict{b.Summary, tone}})
-	caption := table.Criterion(b) + " A tolerance is the amplitude at which one systematic alone just meets it. " +
-		"The last column is what each may have when all act at once."
+	p.verdict(b.Summary, tone)
+	caption := table.Criterion(b) + " A tolerance is the amplitude at which one systematic alone just meets it."
+	if len(b.Tolerances) > 1 {
+		caption += " “Together” is what each may have when all act at once."
+	}
 	if b.Yield == 0 {
 		caption += " Where the errors are random, many of the arrays built to these amplitudes fail: for a specification, set criterion.yield."
 	}
 	p.table(table.Tolerances(b), caption)
+	p.figure(budgetFigure(b))
+	p.figure(budgetFalseBFigure(b, theory))
 }
 
 func (p *page) bandPowers(r *results.Results) {
@@ -184,33 +190,34 @@ func (p *page) bandPowers(r *results.Results) {
 	p.table(table.BandPowers(r), caption)
 }
 
-// bias says what the systematics do.
-func (p *page) bias(r *results.Results, theory *results.Theory) {
+// shifts says what the systematics do, band by band.
+func (p *page) shifts(r *results.Results) {
 	if r.Verdict == nil || len(r.Plugins) == 0 {
 		return
 	}
-	p.begin("bias", "Bias")
 	expected := table.Expected(r)
 	r = r.Judged()
 	judged, others := splitSpectra(r)
-	p.figure(alphaFigure(r, judged))
-	p.figure(otherAlphaFigure(r, others))
-	p.figure(falseBFigure([]variant{{results: r}}, theory))
-	p.table(table.BModes(r), fmt.Sprintf("False BB is the rms shift of the BB estimate, %s. The Stokes V power is the mean over %s.",
-		wording.Skies(r.Verdict.Basis), table.OwnDraws(r)))
-	p.table(expected, "Each band, averaged over skies, noise and errors. Sigma is the Fisher error in μK², and the mean shift is signed and in sigmas.")
 	if r.Shares != nil {
 		p.begin("shares", "Shares")
 		p.table(table.Shares(r), "The worst that each systematic does alone, with the same random numbers.")
 		p.figure(sharesFigure(r, judged))
 		p.alsoWrite(table.SharesByBand(r))
 	}
+	p.begin("shifts", "Shifts in each band")
+	p.figure(meanShiftFigure(r, append(judged, others...)))
+	p.figure(otherAlphaFigure(r, others))
+	p.table(table.BModes(r), fmt.Sprintf("False BB is the rms shift of the BB estimate, %s. The Stokes V power is the mean over %s.",
+		wording.Skies(r.Verdict.Basis), table.OwnDraws(r)))
+	p.table(expected, "Each band, averaged over skies, noise and errors. Sigma is the Fisher error in μK², and the mean shift is signed and in sigmas.")
 }
 
 // spectra says what the error-free fit found.
 func (p *page) spectra(r *results.Results, theory *results.Theory) {
 	p.begin("spectra", "Spectra")
-	p.figure(spectraFigure(r, theory))
+	if r.Verdict != nil {
+		p.figure(spectraFigure(r, theory))
+	}
 	if !limitsRatio(r) {
 		p.ratio(r)
 	}
@@ -239,9 +246,9 @@ func (p *page) paper(cases []paperCase, theory *results.Theory) {
 			frames = append(frames, variant{"on the " + c.Frame, c.results})
 		}
 	}
-	p.begin("bias", "Bias")
-	p.figure(modesFigure(modes))
+	p.begin("shifts", "Shifts in each band")
 	p.figure(falseBFigure(noTensors, theory))
+	p.figure(modesFigure(modes))
 	p.figure(framesFigure(frames))
 	p.begin("spectra", "Spectra")
 	p.figure(spectraFigure(cases[0].results, theory))
@@ -262,6 +269,9 @@ func (p *page) record(in stored, sources []*results.Provenance) {
 	}
 	p.begin("record", "To repeat this")
 	source := sources[0]
+	if in.sweep != nil && len(sources) == len(in.points) {
+		p.add(block{Text: "What follows is of the first point: " + wording.Point(in.sweep, in.points[0]) + "."})
+	}
 	p.add(block{Text: fmt.Sprintf("%s Why that solver: %s. Optimizer: %s.", table.Scope(source), source.Solver.Reason, source.Solver.Optimizer)})
 	if notes := gather(sources, func(s *results.Provenance) []string { return s.Notes }); notes != nil {
 		p.add(block{Notes: notes})

@@ -127,6 +127,7 @@ func (s *sample) makeBudget() {
 	search := func() results.Search {
 		value := results.Number(s.values(1, 0.5)[0])
 		found := results.Search{Status: results.Found, Value: value, Low: 0.9 * value, High: 1.2 * value, LimitedBy: wording.Measure(r.Verdict.Worst)}
+		found.FalseBB, found.FalseBBError = s.values(len(r.Bands), 1e-4), s.values(len(r.Bands), 1e-5)
 		for _, factor := range []float64{0.25, 0.9, 2} {
 			p := results.Point{Amplitude: factor * float64(value), Draws: 3, Worst: r.Verdict.Worst, Alpha: map[string]float64{}, Beta: map[string]float64{}}
 			for _, k := range spectrum.Kinds {
@@ -138,6 +139,7 @@ func (s *sample) makeBudget() {
 	}
 	together := search()
 	s.budget = &results.Budget{Provenance: r.Provenance, Bands: r.Bands, Draws: 3, Summary: "Alone,", Limit: 0.1, Spectra: r.Verdict.Spectra, Together: &together}
+	s.budget.SigmaBB = s.values(len(r.Bands), 1e-3)
 	for _, plugin := range r.Plugins {
 		s.budget.Summary += " " + plugin.Name
 		s.budget.Tolerances = append(s.budget.Tolerances, results.Tolerance{Name: plugin.Name, Parameter: "rms", Unit: "deg", Given: 0.7, Search: search(), Budgeted: 0.2})

@@ -19,6 +19,8 @@ type stored struct {
 	results      *results.Results
 	budget       *results.Budget
 	reproduction *results.Reproduction
+	sweep        *results.Sweep
+	points       []results.SweptPoint // of the sweep
 	details      *results.Details
 	cases        []paperCase // of the reproduction, those whose results are there
 }
@@ -32,26 +34,50 @@ type paperCase struct {
 
 func load(folder string) (in stored, err error) {
 	if info, err := os.Stat(folder); err != nil || !info.IsDir() {
-		return in, fault.At(folder, 0, "is not a folder; give the one that run, tolerance, estimate or reproduce wrote")
+		return in, fault.At(folder, 0, "is not a folder; give the one that run, tolerance, sweep, estimate or reproduce wrote")
 	}
-	var failures [4]error
+	var failures [5]error
 	var large sync.WaitGroup
 	large.Go(func() { in.details, failures[3] = readDetails(folder) })
 	in.results, failures[0] = readResults(folder)
 	in.budget, failures[1] = results.Read[results.Budget](filepath.Join(folder, results.ToleranceFile))
 	in.reproduction, failures[2] = results.Read[results.Reproduction](filepath.Join(folder, results.ReproductionFile))
+	failures[4] = in.loadSweep(folder)
 	large.Wait()
 	if err := errors.Join(failures[:]...); err != nil {
 		return in, err
 	}
-	if in.results == nil && in.budget == nil && in.reproduction == nil {
-		return in, fault.At(folder, 0, "holds no %s, %s or %s; finish the job that writes it, or join its shards with `visibias merge`",
-			results.ResultsFile, results.ToleranceFile, results.ReproductionFile)
+	if in.results == nil && in.budget == nil && in.reproduction == nil && in.sweep == nil {
+		return in, fault.At(folder, 0, "holds no %s, %s, %s or %s; finish the job that writes it, or join its shards with `visibias merge`",
+			results.ResultsFile, results.ToleranceFile, results.SweepFile, results.ReproductionFile)
 	}
 	if in.reproduction != nil {
 		err = in.loadCases(folder)
 	}
 	return in, err
+}
+
+// loadSweep forgets the folder of a point whose report is not there.
+func (in *stored) loadSweep(folder string) (err error) {
+	path := filepath.Join(folder, results.SweepFile)
+	if in.sweep, err = results.Read[results.Sweep](path); in.sweep == nil {
+		return err
+	}
+	if in.points, err = in.sweep.Decode(); err != nil {
+		return damaged(path, err.Error())
+	}
+	for i, p := range in.points {
+		if p.Folder != "" && !filepath.IsLocal(p.Folder) {
+			return damaged(path, "a point lies outside its folder")
+		}
+		if p.Results != nil && !wellShaped(p.Results) {
+			return damaged(path, "the lists of a point do not match its bands")
+		}
+		if _, err := os.Stat(filepath.Join(folder, p.Folder, PageFile)); err != nil {
+			in.points[i].Folder = ""
+		}
+	}
+	return nil
 }
 
 func (in *stored) loadCases(folder string) error {

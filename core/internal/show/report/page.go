@@ -3,6 +3,7 @@ package report
 import (
 	"embed"
 	"encoding/base64"
+	"fmt"
 	"html/template"
 	"io"
 	"slices"
@@ -17,28 +18,28 @@ import (
 var layout embed.FS
 
 // symbols turns the ASCII of our own phrases and numbers into type.
-var symbols = strings.NewReplacer(" +- ", "\u00a0±\u00a0", "(uK^2)", "(μK²)", " at l = ", " at ℓ\u00a0=\u00a0")
+var symbols = strings.NewReplacer(" +- ", "\u00a0±\u00a0", "(uK^2)", "(μK²)", " at l = ", " at ℓ\u00a0=\u00a0", " over l = ", " over ℓ\u00a0=\u00a0")
 
 var pageTemplate = sync.OnceValue(func() *template.Template {
 	return template.Must(template.New("page.html").Funcs(template.FuncMap{
-		"heading": func(text string) string {
-			if before, ok := strings.CutSuffix(" "+text, " l"); ok {
-				return strings.TrimSpace(before + " ℓ")
-			}
-			return symbols.Replace(text)
-		},
-		"symbols": symbols.Replace,
-		"source": func(svg []byte) template.HTMLAttr { // base 64 needs no escapes
-			return template.HTMLAttr(`src="data:image/svg+xml;base64,` + base64.StdEncoding.EncodeToString(svg) + `"`)
-		},
+		"heading": heading,
+		"src":     func(image chart.Image) template.HTMLAttr { return embedImage("src", image) },
+		"srcset":  func(image chart.Image) template.HTMLAttr { return embedImage("srcset", image) },
 	}).ParseFS(layout, "page.*"))
 })
+
+// embedImage returns the attributes of an image that the page itself holds. Base 64 needs no escapes.
+func embedImage(attribute string, image chart.Image) template.HTMLAttr {
+	size := fmt.Sprintf(`width="%d" height="%d" `, image.Width, image.Height)
+	return template.HTMLAttr(size + attribute + `="data:image/svg+xml;base64,` + base64.StdEncoding.EncodeToString(image.SVG) + `"`)
+}
 
 // page is a report before it is written.
 type page struct {
 	Title    string
 	Version  string
 	Sections []*section
+	Warnings []string
 
 	unshown []table.Table // written as CSV alone
 	draws   func(io.Writer) error
@@ -53,27 +54,37 @@ type section struct {
 
 // block has one field set.
 type block struct {
-	Verdict  *verdict
-	Text     string
-	Warnings []string
-	Notes    []string
-	Links    []link
-	Study    string
-	Table    *shownTable
-	Figure   *figure
+	Verdict *verdict
+	Text    string
+	Notes   []string
+	Links   []link
+	Study   string
+	Table   *shownTable
+	Figure  *figure
 }
 
 type verdict struct {
 	Sentence string
+	Basis    string // the sentences that follow it
 	Tone     string // a class of page.css: pass, fail or none
 }
 
-type link struct{ Text, Path string }
-
-type shownTable struct {
-	table.Table
-	Caption string
+// verdict shows a summary, whose first sentence stands out.
+func (p *page) verdict(summary, tone string) {
+	v := &verdict{Sentence: symbols.Replace(summary), Tone: tone}
+	for _, start := range []string{" That is for ", " All six spectra ", " TT alone "} {
+		if at := strings.LastIndex(v.Sentence, "."+start); at >= 0 {
+			v.Sentence, v.Basis = v.Sentence[:at+1], v.Sentence[at+2:]
+			break
+		}
+	}
+	p.add(block{Verdict: v})
 }
+
+// Long reports whether the sentence would fill a phone's screen in large type.
+func (v *verdict) Long() bool { return len(v.Sentence) > 180 }
+
+type link struct{ Text, Path string }
 
 // figure is a chart with the name of its files, and the words that tell how to read it.
 type figure struct {
@@ -104,13 +115,6 @@ func (p *page) add(b block) {
 	s.Blocks = append(s.Blocks, b)
 }
 
-// table shows t, if it has rows.
-func (p *page) table(t table.Table, caption string) {
-	if len(t.Rows) > 0 {
-		p.add(block{Table: &shownTable{t, caption}})
-	}
-}
-
 // figure shows f, if it has panels.
 func (p *page) figure(f figure) {
 	if len(f.chart.Panels) > 0 {
@@ -137,9 +141,6 @@ func (p *page) figures() (figures []*figure) {
 }
 
 func tablePath(t table.Table) string { return "tables/" + t.Name + ".csv" }
-
-// Path is that of the CSV file.
-func (t *shownTable) Path() string { return tablePath(t.Table) }
 
 // Path is that of the figure's file with an extension.
 func (f *figure) Path(extension string) string { return "figures/" + f.Name + "." + extension }

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"io"
 	"math"
+	"net/url"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -76,7 +77,8 @@ func checkSound(t *testing.T, folder string) (figures []string) {
 		t.Errorf("the page has a script, an address or %q", bad)
 	}
 	for _, match := range linked.FindAllStringSubmatch(page, -1) {
-		if _, err := os.Stat(filepath.Join(folder, match[1])); err != nil && match[1] != "data:," {
+		target, _ := url.PathUnescape(match[1])
+		if _, err := os.Stat(filepath.Join(folder, target)); err != nil && match[1] != "data:," {
 			t.Errorf("a link is broken: %v", err)
 		}
 	}
@@ -122,8 +124,8 @@ func (s *sample) estimateOnly() {
 }
 
 func TestEachKindOfResultGivesASoundPage(t *testing.T) {
-	all := strings.Fields("alpha alpha-other amplitude array budget correlation false-b-modes shares sky spectra stokes-v systematics")
-	const ofBias = "alpha alpha-other amplitude budget false-b-modes shares systematics"
+	all := strings.Fields("alpha alpha-other amplitude array budget budget-false-b-modes correlation false-b-modes mean-shift shares sky spectra stokes-v systematics")
+	const ofShifts = "alpha alpha-other amplitude budget budget-false-b-modes false-b-modes mean-shift shares systematics"
 	for _, c := range []struct {
 		name            string
 		bands, antennas int
@@ -139,7 +141,7 @@ func TestEachKindOfResultGivesASoundPage(t *testing.T) {
 		}, "sky systematics", "Antennas"},
 		{"no systematics", 3, 9, func(s *sample) {
 			s.results.Plugins, s.results.Shares, s.details.Previews, s.budget = nil, nil, nil, nil
-		}, ofBias, "within the limit"},
+		}, ofShifts, "within the limit"},
 		{"zero alpha", 3, 9, func(s *sample) {
 			s.eachBias(func(b *results.Bias) { fill(0, b.Alpha, b.AlphaError, b.Beta, b.BetaError, b.FalsePower) })
 			p := s.details.Previews[0]
@@ -158,7 +160,7 @@ func TestEachKindOfResultGivesASoundPage(t *testing.T) {
 		{"no tensor template", 3, 9, func(s *sample) {
 			s.results.R, s.details.Theory.LensingBB, s.details.Theory.TensorBB = nil, nil, nil
 		}, "", "no tensor template"},
-		{"no maximum in r", 3, 9, func(s *sample) { s.results.R.Likelihood.Estimate = new(results.Unknown) }, "", "0 to 0.019"},
+		{"no maximum in r", 3, 9, func(s *sample) { s.results.R.Likelihood.Estimate = new(results.Unknown) }, "", "0.0000 to 0.0190"},
 		{"no likelihood of r and no Fisher covariance, as released", 3, 9, func(s *sample) {
 			s.results.R.Likelihood, s.results.FisherCovariance = nil, nil
 		}, "", "is no 95% limit"},
@@ -168,13 +170,16 @@ func TestEachKindOfResultGivesASoundPage(t *testing.T) {
 			above.Status, above.Value, above.Low, above.High = results.AboveRange, results.Unknown, 5, results.Unknown
 			below.Status, below.Value, below.Low, below.High = results.BelowRange, results.Unknown, results.Unknown, 0.002
 			s.results, s.budget.Tolerances, s.budget.Together = nil, []results.Tolerance{above, below}, nil
-		}, "alpha alpha-other correlation false-b-modes shares spectra stokes-v", "&lt; 0.002"},
-		{"an estimate", 3, 9, (*sample).estimateOnly, ofBias + " stokes-v", "All six spectra were fitted in 3 bands"},
+		}, "alpha alpha-other correlation false-b-modes mean-shift shares spectra stokes-v", "&lt; 0.002"},
+		{"a budget without its false BB, as released", 3, 9, func(s *sample) {
+			s.budget.SigmaBB, s.budget.Tolerances[0].FalseBB, s.budget.Together.FalseBB = nil, nil, nil
+		}, "budget-false-b-modes", "table-tolerances"},
+		{"an estimate", 3, 9, (*sample).estimateOnly, ofShifts + " stokes-v", "All six spectra were fitted in 3 bands"},
 		{"an estimate of TT alone", 3, 9, func(s *sample) {
 			s.estimateOnly()
 			s.results.Spectra, s.results.R = map[string]*results.Spectrum{"TT": s.results.Spectra["TT"]}, nil
 			fill(0, s.details.Coverage.Magnitudes[1:]...)
-		}, ofBias + " stokes-v", "TT alone was fitted"},
+		}, ofShifts + " stokes-v", "TT alone was fitted"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()
@@ -284,7 +289,7 @@ func TestOnlyOurStaleFilesAreRemoved(t *testing.T) {
 		}
 	}
 	s.results, s.budget = nil, budget
-	if got := checkSound(t, s.report(t, folder)); !slices.Equal(got, []string{"amplitude", "budget"}) {
+	if got := checkSound(t, s.report(t, folder)); !slices.Equal(got, []string{"amplitude", "budget-false-b-modes", "budget"}) {
 		t.Errorf("a search alone has the figures %v", got)
 	}
 }

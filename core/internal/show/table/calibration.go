@@ -13,8 +13,8 @@ func Calibration(r *results.Results) Table {
 	for i, e := range []results.JonesError{c.Before, c.After} {
 		var row Row
 		row.text("rms error", "when", [...]string{"before calibration", "after calibration"}[i])
-		row.number("gain", "gain", e.Gain, 3)
-		row.number("leakage", "leakage", e.Leakage, 3)
+		row.shift("gain", "gain", e.Gain, 3)
+		row.shift("leakage", "leakage", e.Leakage, 3)
 		t.Rows = append(t.Rows, row)
 	}
 	return t

@@ -1,9 +1,8 @@
 package table
 
 import (
-	"cmp"
-
 	"github.com/visibias/visibias/core/internal/files/results"
+	"github.com/visibias/visibias/core/internal/show/number"
 	"github.com/visibias/visibias/core/internal/sky/foreground"
 )
 
@@ -12,10 +11,10 @@ func Channels(p *results.Provenance) Table {
 	t := Table{Name: "channels"}
 	for _, c := range p.Channels {
 		var row Row
-		row.number("centre (GHz)", "frequency_GHz", c.Frequency/1e9, 5)
-		row.number("width (GHz)", "width_GHz", c.Width/1e9, 4)
+		row.given("centre (GHz)", "frequency_GHz", c.Frequency/1e9, 5)
+		row.given("width (GHz)", "width_GHz", c.Width/1e9, 4)
 		row.number("beam sigma (deg)", "beam_sigma_deg", c.BeamSigma, 3)
-		row.number("samples", "samples", float64(c.Samples), 9)
+		row.given("samples", "samples", float64(c.Samples), 9)
 		t.Rows = append(t.Rows, row)
 	}
 	return t
@@ -33,10 +32,12 @@ func Foregrounds(r *results.Results) Table {
 			var row Row
 			row.text("foreground", "foreground", kind.String())
 			row.text("parameter", "parameter", name.String())
-			if row.number("input", "input", p.Input, 4); r.Command != "forecast" {
-				row.number("estimate", "estimate", float64(*cmp.Or(p.Estimate, &results.Unknown)), 4)
+			estimate := optional(p.Estimate)
+			precision := number.Of(float64(p.Sigma), sigmaDigits, p.Input, estimate)
+			if row.numberAt("input", "input", p.Input, precision); r.Command != "forecast" {
+				row.numberAt("estimate", "estimate", estimate, precision)
 			}
-			if row.number("sigma", "sigma", float64(p.Sigma), 3); p.Unconstrained {
+			if row.numberAt("sigma", "sigma", float64(p.Sigma), precision); p.Unconstrained {
 				row.Remark = "not constrained"
 			} else if p.FirstOrder {
 				row.Remark = "to first order"

@@ -1,10 +1,15 @@
 package table
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/visibias/visibias/core/internal/files/results"
+	"github.com/visibias/visibias/core/internal/show/number"
 )
+
+// optional returns a number that a document may lack.
+func optional(x *results.Number) float64 { return float64(*cmp.Or(x, &results.Unknown)) }
 
 // RatioLikelihood gives r by the likelihood of the visibilities. It is empty
 // without a tensor template, and for results that were saved without it.
@@ -14,23 +19,18 @@ func RatioLikelihood(r *results.Results) Table {
 		return t
 	}
 	l := r.R.Likelihood
-	value := func(x *results.Number) float64 {
-		if x == nil {
-			return float64(results.Unknown)
-		}
-		return float64(*x)
-	}
+	p := number.Of(float64(l.Sigma), sigmaDigits, optional(l.Estimate), optional(l.UpperLimit))
 	hasData := l.Estimate != nil || l.UpperLimit != nil
 	var row Row
 	row.text(fmt.Sprintf("r (input %g)", r.R.Input), "method", "likelihood of the visibilities")
 	if row.keep("input", r.R.Input); hasData {
-		row.number("estimate", "estimate", value(l.Estimate), 3)
+		row.numberAt("estimate", "estimate", optional(l.Estimate), p)
 	}
-	if row.number("Fisher sigma", "sigma", float64(l.Sigma), 3); hasData {
-		row.show("68% interval", rounded(value(l.Low), 3)+" to "+rounded(value(l.High), 3))
-		row.keep("low", value(l.Low))
-		row.keep("high", value(l.High))
-		row.number("95% upper limit", "upper_limit", value(l.UpperLimit), 3)
+	if row.numberAt("Fisher sigma", "sigma", float64(l.Sigma), p); hasData {
+		row.show("68% interval", p.Interval(optional(l.Low), optional(l.High)))
+		row.keep("low", optional(l.Low))
+		row.keep("high", optional(l.High))
+		row.numberAt("95% upper limit", "upper_limit", optional(l.UpperLimit), p)
 	}
 	t.Rows = []Row{row}
 	return t
@@ -49,14 +49,14 @@ func Ratio(r *results.Results) Table {
 		var row Row
 		row.text(fmt.Sprintf("r from band-powers (input %g)", r.R.Input), "method", []string{"first band, with lensing", "template, all bands"}[i])
 		row.keep("input", r.R.Input)
-		row.number("estimate", "estimate", float64(e.Estimate), 3)
-		row.number("sigma", "sigma", float64(e.Sigma), 3)
-		if row.number("r + 2 sigma", "upper_limit", float64(e.UpperLimit), 3); r.Verdict != nil {
-			row.number("shift", "shift", float64(e.Shift), 2)
-			row.keep("shift_error", float64(e.ShiftError))
+		p := number.Of(float64(e.Sigma), sigmaDigits, float64(e.Estimate))
+		row.numberAt("estimate", "estimate", float64(e.Estimate), p)
+		row.numberAt("sigma", "sigma", float64(e.Sigma), p)
+		if row.numberAt("r + 2 sigma", "upper_limit", float64(e.UpperLimit), p); r.Verdict != nil {
+			row.measured("rms shift", "shift", float64(e.Shift), float64(e.ShiftError))
 			row.keep("mean_shift", float64(e.MeanShift))
-			row.number("shift of sigma", "sigma_shift", float64(e.SigmaShift), 2)
-			row.number("r + 2 sigma with errors", "upper_limit_with_errors", float64(e.UpperLimitWithError), 3)
+			row.shift("shift of sigma", "sigma_shift", float64(e.SigmaShift), 2)
+			row.numberAt("r + 2 sigma with errors", "upper_limit_with_errors", float64(e.UpperLimitWithError), p)
 		}
 		t.Rows = append(t.Rows, row)
 	}

@@ -5,6 +5,7 @@ import (
 	"strconv"
 
 	"github.com/visibias/visibias/core/internal/files/results"
+	"github.com/visibias/visibias/core/internal/show/number"
 )
 
 // Comparison sets each published number beside ours, and flags those that count and disagree.
@@ -31,10 +32,11 @@ func Comparison(r *results.Reproduction) Table {
 		row.keepText("agrees", strconv.FormatBool(c.Agrees))
 		row.keepText("rule", c.Rule)
 		if overSkies {
-			row.number("lowest", "low", float64(c.Skies.Low), 3)
-			row.number("median", "median", float64(c.Skies.Median), 3)
-			row.number("highest", "high", float64(c.Skies.High), 3)
-			row.number("skies", "skies", float64(len(c.Skies.Known())), 6)
+			p := number.Of(number.Denoised(c.Skies.Median), 3, float64(c.Skies.Low), float64(c.Skies.High))
+			row.numberAt("lowest", "low", float64(c.Skies.Low), p)
+			row.numberAt("median", "median", float64(c.Skies.Median), p)
+			row.numberAt("highest", "high", float64(c.Skies.High), p)
+			row.given("skies", "skies", float64(len(c.Skies.Known())), 6)
 			row.keepText("not_counted", c.NotCounted)
 		}
 		t.Rows = append(t.Rows, row)

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/visibias/visibias/core/internal/files/results"
+	"github.com/visibias/visibias/core/internal/show/number"
 	"github.com/visibias/visibias/core/internal/show/wording"
 	"github.com/visibias/visibias/core/internal/sky/spectrum"
 )
@@ -65,7 +66,11 @@ func draws(n int) string {
 	return fmt.Sprintf("%d draws", n)
 }
 
-const overLimit = "over the limit"
+const (
+	overLimit = "over the limit"
+	// sigmaDigits are kept of a statistical error, by which designs are compared. What it belongs to ends at the same place.
+	sigmaDigits = 3
+)
 
 // Verdict gives the largest alpha and beta of each spectrum, those of the criterion first. r must have a verdict.
 func Verdict(r *results.Results) Table {
@@ -81,8 +86,8 @@ func Verdict(r *results.Results) Table {
 		row.band("at l", "beta_", r.Bands[b])
 		alpha, beta := s.Judged()
 		if a, b = largest(alpha), largest(beta); s.AlphaAtYield != nil {
-			row.number("alpha at the yield", "alpha_at_yield", alpha[a], 3)
-			row.number("beta at the yield", "beta_at_yield", beta[b], 3)
+			row.shift("alpha at the yield", "alpha_at_yield", alpha[a], 3)
+			row.shift("beta at the yield", "beta_at_yield", beta[b], 3)
 		}
 		row.Flagged = r.Verdict.Exceeded(k.String(), s.Bias, a) || r.Verdict.Exceeded(k.String(), s.Bias, b)
 		list := &judged
@@ -125,13 +130,14 @@ func bandTable(name string, r *results.Results, judged bool) Table {
 			var row Row
 			row.text("", "spectrum", k.String())
 			row.band("l", "", band)
-			if row.number("input", "input_uK2", s.Input[b], 4); s.Realization != nil {
+			p := bandPrecision(s, b)
+			if row.numberAt("input", "input_uK2", s.Input[b], p); s.Realization != nil {
 				row.keep("realization_uK2", s.Realization[b])
 			}
 			if s.Estimate != nil {
-				row.number("estimate", "estimate_uK2", s.Estimate[b], 4)
+				row.numberAt("estimate", "estimate_uK2", s.Estimate[b], p)
 			}
-			if row.number("sigma", "sigma_uK2", s.Sigma[b], 4); r.Verdict != nil {
+			if row.numberAt("sigma", "sigma_uK2", s.Sigma[b], p); r.Verdict != nil {
 				row.bias(&s.Bias, b)
 			}
 			if band.Unconstrained {
@@ -146,14 +152,55 @@ func bandTable(name string, r *results.Results, judged bool) Table {
 	return t
 }
 
+// bandPrecision is that of a band's input, estimate and sigma.
+func bandPrecision(s *results.Spectrum, band int) number.Precision {
+	if s.Estimate == nil {
+		return number.Of(s.Sigma[band], sigmaDigits, number.Denoised(s.Input[band]))
+	}
+	return number.Of(s.Sigma[band], sigmaDigits, number.Denoised(s.Input[band]), s.Estimate[band])
+}
+
+// SideBySide has a row for each band and a column for each spectrum, BB first, for the terminal alone.
+// It gives the estimates, or in a forecast their errors.
+func SideBySide(r *results.Results) Table {
+	t := Table{}
+	for b, band := range r.Bands {
+		var row Row
+		row.band("l", "", band)
+		for _, name := range []string{"BB", "EE", "TT", "TE", "TB", "EB"} {
+			s := r.Spectra[name]
+			if s == nil {
+				continue
+			}
+			p := bandPrecision(s, b)
+			switch sigma := p.Format(s.Sigma[b]); {
+			case band.Unconstrained:
+				row.show(name, number.Unknown)
+			case s.Estimate == nil:
+				row.show(name, sigma)
+			default:
+				row.show(name, p.Format(s.Estimate[b])+number.PlusMinus+sigma)
+			}
+		}
+		t.Rows = append(t.Rows, row)
+	}
+	return t
+}
+
+// FalsePower returns the rms shift of a band-power in uK^2 and its standard error, or zeros if the shift is roundoff.
+func FalsePower(s *results.Spectrum, band int) (power, standardError float64) {
+	if number.Denoised(s.Alpha[band]) == 0 {
+		return 0, 0
+	}
+	return s.FalsePower[band], s.FalsePower[band] * s.AlphaError[band] / s.Alpha[band]
+}
+
 func (r *Row) bias(b *results.Bias, band int) {
 	r.measured("alpha", "alpha", b.Alpha[band], b.AlphaError[band])
-	r.number("beta", "beta", b.Beta[band], 2)
-	r.keep("beta_error", b.BetaError[band])
-	r.number("mean shift", "mean_shift", b.MeanShift[band], 2)
-	r.keep("mean_shift_error", b.MeanShiftError[band])
+	r.measured("beta", "beta", b.Beta[band], b.BetaError[band])
+	r.measured("mean shift", "mean_shift", b.MeanShift[band], b.MeanShiftError[band])
 	if r.keep("false_power_uK2", b.FalsePower[band]); b.AlphaAtYield != nil {
-		r.number("alpha at the yield", "alpha_at_yield", b.AlphaAtYield[band], 3)
+		r.shift("alpha at the yield", "alpha_at_yield", b.AlphaAtYield[band], 3)
 		r.keep("beta_at_yield", b.BetaAtYield[band])
 	}
 }
@@ -167,13 +214,14 @@ func BModes(r *results.Results) Table {
 	for b, band := range r.Bands {
 		var row Row
 		row.band("l", "", band)
-		row.number("false BB (uK^2)", "false_bb_uK2", bb.FalsePower[b], 2)
+		row.show("false BB (uK^2)", number.Measured(FalsePower(bb, b)))
+		row.keep("false_bb_uK2", bb.FalsePower[b])
 		if bb.AnalyticAlpha != nil {
-			row.number("alpha of BB", "alpha", bb.Alpha[b], 2)
-			row.number("analytic (pointing)", "analytic_alpha", bb.AnalyticAlpha[b], 2)
+			row.shift("alpha of BB", "alpha", bb.Alpha[b], 2)
+			row.shift("analytic (pointing)", "analytic_alpha", bb.AnalyticAlpha[b], 2)
 		}
 		if v := r.StokesV; v != nil && v.WithErrors != nil {
-			row.number("Stokes V power over noise", "stokes_v", v.WithErrors[b], 3)
+			row.numberAt("Stokes V power over noise", "stokes_v", v.WithErrors[b], number.OfInterval(v.WithErrors[b], 1-v.Sigma[b], 1+v.Sigma[b]))
 			row.keep("stokes_v_error_free", v.ErrorFree[b])
 			row.keep("stokes_v_sigma", v.Sigma[b])
 		}
@@ -191,7 +239,7 @@ func Shares(r *results.Results) Table {
 	for _, share := range r.Shares {
 		var row Row
 		row.text("alone", "name", share.Name)
-		row.text("worst", "worst", wording.Measure(share.Worst))
+		row.text(Worst, "worst", wording.Measure(share.Worst))
 		row.measured(heading, "value", share.Worst.Value, float64(share.Worst.Error))
 		if r.Verdict != nil && share.Worst.Value > r.Verdict.Limit {
 			row.Remark, row.Flagged = overLimit, true

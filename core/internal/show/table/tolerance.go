@@ -6,15 +6,16 @@ import (
 	"strings"
 
 	"github.com/visibias/visibias/core/internal/files/results"
+	"github.com/visibias/visibias/core/internal/show/number"
 	"github.com/visibias/visibias/core/internal/show/wording"
 	"github.com/visibias/visibias/core/internal/sky/spectrum"
 )
 
 // Criterion says in a sentence what a search held the systematics to.
 func Criterion(b *results.Budget) string {
-	what := fmt.Sprintf("alpha and beta of %s at most %g", strings.Join(b.Spectra, ", "), b.Limit)
+	what := fmt.Sprintf("alpha and beta of %s at most %s", strings.Join(b.Spectra, ", "), wording.Limit(b.Limit))
 	if b.Spectra == nil {
-		what = fmt.Sprintf("an rms shift of at most %g in %s", b.Limit, wording.JudgedR(b.Basis))
+		what = fmt.Sprintf("an rms shift of at most %s in %s", wording.Limit(b.Limit), wording.JudgedR(b.Basis))
 	}
 	if b.Yield > 0 {
 		what += fmt.Sprintf(" for %s of the arrays built", wording.Percent(b.Yield))
@@ -42,33 +43,75 @@ func Searches(b *results.Budget) []results.Tolerance {
 	return all
 }
 
+// Headings of the error budget, by which a narrow screen leaves columns out.
+const (
+	Parameter = "parameter"
+	LimitedBy = "limited by"
+	Together  = "together"
+)
+
 // Tolerances is the error budget.
 func Tolerances(b *results.Budget) Table {
 	t := Table{Name: "tolerances"}
 	for _, s := range Searches(b) {
-		value, interval := rounded(s.Value, 3), "-"
-		switch {
-		case s.Status == results.AboveRange:
-			value = "> " + rounded(s.Low, 3)
-		case s.Status == results.BelowRange:
-			value = "< " + rounded(s.High, 3)
-		case s.Low.Known() || s.High.Known():
-			interval = rounded(s.Low, 3) + " to " + rounded(s.High, 3)
-		}
 		row := Row{Flagged: s.Status == results.BelowRange}
 		row.text("systematic", "name", s.Name)
-		row.text("parameter", "parameter", s.Parameter)
+		row.text(Parameter, "parameter", s.Parameter)
 		row.text("unit", "unit", s.Unit)
-		row.show("tolerance", value)
-		row.show("95% interval", interval)
-		row.keepText("status", s.Status)
-		row.keep("value", float64(s.Value))
-		row.keep("low", float64(s.Low))
-		row.keep("high", float64(s.High))
-		row.text("limited by", "limited_by", s.LimitedBy)
-		row.number("with the others", "budgeted", float64(s.Budgeted), 3)
+		row.tolerance(s.Search)
+		row.show(Together, wording.Precision(s.Search).Showing(float64(s.Budgeted)).Format(float64(s.Budgeted)))
+		row.text(LimitedBy, "limited_by", s.LimitedBy)
+		row.keep("budgeted", float64(s.Budgeted))
 		row.keep("given", s.Given)
 		t.Rows = append(t.Rows, row)
+	}
+	if len(b.Tolerances) < 2 {
+		return t.Without(Together)
+	}
+	return t
+}
+
+// tolerance adds cells for the result of a search and for its interval, and their fields.
+func (r *Row) tolerance(s results.Search) {
+	interval := number.Unknown
+	if s.Status == results.Found {
+		interval = wording.Precision(s).Interval(float64(s.Low), float64(s.High))
+	}
+	r.show("tolerance", wording.Amount(s))
+	r.show("95% interval", interval)
+	r.keepText("status", s.Status)
+	r.keep("value", float64(s.Value))
+	r.keep("low", float64(s.Low))
+	r.keep("high", float64(s.High))
+}
+
+// AtBudget returns the searches that have a false BB in every band.
+func AtBudget(b *results.Budget) []results.Tolerance {
+	return slices.DeleteFunc(Searches(b), func(t results.Tolerance) bool {
+		return len(t.FalseBB) == 0 || len(t.FalseBB) != len(b.Bands) || len(t.FalseBBError) != len(b.Bands)
+	})
+}
+
+// BudgetBModes has the false BB of each search at its tolerance, band by band. It is empty for a budget that was saved without that.
+func BudgetBModes(b *results.Budget) Table {
+	t := Table{Name: "budget-b-modes"}
+	for _, s := range AtBudget(b) {
+		for i, band := range b.Bands {
+			power, standardError, sigma := s.FalseBB[i], s.FalseBBError[i], float64(results.Unknown)
+			if len(b.SigmaBB) == len(b.Bands) {
+				sigma = b.SigmaBB[i]
+			}
+			var row Row
+			row.text("systematic", "name", s.Name)
+			row.band("l", "", band)
+			row.keep("false_bb_uK2", power)
+			if row.keep("false_bb_error_uK2", standardError); number.Denoised(power/sigma) == 0 {
+				power, standardError = 0, 0
+			}
+			row.show("false BB (uK^2)", number.Measured(power, standardError))
+			row.number("sigma of BB", "sigma_uK2", sigma, sigmaDigits)
+			t.Rows = append(t.Rows, row)
+		}
 	}
 	return t
 }

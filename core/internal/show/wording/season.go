@@ -7,6 +7,7 @@ import (
 
 	"github.com/visibias/visibias/core/internal/files/results"
 	"github.com/visibias/visibias/core/internal/measure"
+	"github.com/visibias/visibias/core/internal/show/number"
 )
 
 // Thinned warns of a season for which a few real days had to stand.
@@ -70,18 +71,19 @@ func FreeModes(modes []string) string {
 		"A polarized source at three angles determines all: calibration.source: {polarization: 1, angles: [0 deg, 45 deg, 90 deg]}", strings.Join(modes, ", nor "))
 }
 
+// SignalToNoise returns what a calibration needs, as if it had been searched for in place of its inverse.
+func SignalToNoise(c *results.CalibrationNeed) results.Search {
+	status := map[string]string{results.Found: results.Found, results.AboveRange: results.BelowRange, results.BelowRange: results.AboveRange}
+	return results.Search{Status: status[c.Noise.Status], Value: c.SignalToNoise, Low: c.Low, High: c.High}
+}
+
 // signalToNoise says in a sentence what a calibration needs.
 func signalToNoise(c *results.CalibrationNeed) string {
 	switch c.Noise.Status {
 	case results.Found:
-		return fmt.Sprintf("By itself, the calibration needs a signal-to-noise of %s. ", digits(c.SignalToNoise))
+		return fmt.Sprintf("By itself, the calibration needs a signal-to-noise of %s. ", Amount(SignalToNoise(c)))
 	case results.AboveRange:
-		return fmt.Sprintf("By itself, the calibration passes even at a signal-to-noise of %s. ", digits(c.High))
+		return fmt.Sprintf("By itself, the calibration passes even at a signal-to-noise of %s. ", number.Short(c.High, 3))
 	}
-	return fmt.Sprintf("By itself, the calibration fails even at a signal-to-noise of %s. ", digits(c.Low))
-}
-
-// digits writes three significant ones, with no exponent.
-func digits(n results.Number) string {
-	return strconv.FormatFloat(results.Rounded([]float64{float64(n)}, 3)[0], 'f', -1, 64)
+	return fmt.Sprintf("By itself, the calibration fails even at a signal-to-noise of %s. ", number.Short(c.Low, 3))
 }

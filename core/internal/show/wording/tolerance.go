@@ -8,6 +8,7 @@ import (
 
 	"github.com/visibias/visibias/core/internal/budget/search"
 	"github.com/visibias/visibias/core/internal/files/results"
+	"github.com/visibias/visibias/core/internal/show/number"
 )
 
 // Budget returns the summary of a tolerance search.
@@ -24,11 +25,11 @@ func Budget(b *results.Budget) string {
 	switch {
 	case len(parts) == 1 || b.Together == nil:
 	case b.Together.Value.Known():
-		sentence += fmt.Sprintf("; together they pass at %.2g times these amplitudes", b.Together.Value)
+		sentence += fmt.Sprintf("; together they pass at %s times these amplitudes", commonFactor(b.Together))
 	case b.Together.UsedUp:
 		sentence += "; together, the errors that were not varied have used up the budget"
 	default:
-		sentence += fmt.Sprintf("; together they fail even at %.2g times these amplitudes", b.Together.High)
+		sentence += fmt.Sprintf("; together they fail even at %s times these amplitudes", number.Short(b.Together.High, 2))
 	}
 	if sentence += ". "; parts == nil {
 		sentence = ""
@@ -39,25 +40,44 @@ func Budget(b *results.Budget) string {
 	return sentence + basis(b.Basis, b.Spectra == nil)
 }
 
+// Precision returns that of a tolerance and its interval.
+func Precision(s results.Search) number.Precision {
+	return number.OfInterval(float64(s.Value), float64(s.Low), float64(s.High))
+}
+
+// Amount writes a tolerance, or the bound on one that lies out of range, as in "> 5".
+func Amount(s results.Search) string {
+	switch s.Status {
+	case results.AboveRange:
+		return "> " + number.Short(s.Low, 3)
+	case results.BelowRange:
+		return "< " + number.Short(s.High, 3)
+	}
+	return Precision(s).Format(float64(s.Value))
+}
+
+// commonFactor is 1 where the tolerances pass together as they are.
+func commonFactor(together *results.Search) string {
+	return strings.TrimPrefix(Amount(*together), "> ")
+}
+
 // tolerance is told what to call the errors that act beside the one varied.
 func tolerance(t results.Tolerance, others string) string {
-	amount := func(n results.Number) string {
-		return strings.TrimSpace(fmt.Sprintf("%s = %.3g %s", t.Parameter, n, t.Unit))
-	}
+	amount := strings.TrimSpace(fmt.Sprintf("%s = %s %s", t.Parameter, strings.TrimLeft(Amount(t.Search), "<> "), t.Unit))
 	switch {
 	case t.UsedUp && t.AtZero != nil:
-		return fmt.Sprintf("%s has no room for %s: %s have used up the budget, as without it %s is already %.3g",
-			t.Name, t.Parameter, others, Measure(*t.AtZero), t.AtZero.Value)
+		return fmt.Sprintf("%s has no room for %s: %s have used up the budget, as without it %s is already %s",
+			t.Name, t.Parameter, others, Measure(*t.AtZero), number.Shift(t.AtZero.Value, t.AtZero.Error))
 	case t.UsedUp:
 		return fmt.Sprintf("%s has no room for %s: %s have used up the budget, as without it the fits already fail", t.Name, t.Parameter, others)
 	case t.Status == results.Found && t.AtZero != nil:
-		return fmt.Sprintf("%s may reach %s beside %s", t.Name, amount(t.Value), others)
+		return fmt.Sprintf("%s may reach %s beside %s", t.Name, amount, others)
 	case t.Status == results.Found:
-		return fmt.Sprintf("%s may reach %s", t.Name, amount(t.Value))
+		return fmt.Sprintf("%s may reach %s", t.Name, amount)
 	case t.Status == results.AboveRange:
-		return fmt.Sprintf("%s does not reach the limit up to %s", t.Name, amount(t.Low))
+		return fmt.Sprintf("%s does not reach the limit up to %s", t.Name, amount)
 	}
-	return fmt.Sprintf("%s exceeds the limit even at %s", t.Name, amount(t.High))
+	return fmt.Sprintf("%s exceeds the limit even at %s", t.Name, amount)
 }
 
 // BudgetWarnings gathers the warnings of every amplitude that was tried. That of an excursion is

@@ -5,12 +5,13 @@ import (
 	"fmt"
 
 	"github.com/visibias/visibias/core/internal/files/results"
+	"github.com/visibias/visibias/core/internal/show/number"
 )
 
 // Measure names a quantity, as in "alpha of BB at l = 328-384".
 func Measure(m results.Measure) string {
 	if m.Quantity == "r_shift" {
-		return "the shift in r"
+		return "the rms shift in r"
 	}
 	return fmt.Sprintf("%s of %s at l = %d-%d", m.Quantity, m.Spectrum, m.LMin, m.LMax)
 }
@@ -21,18 +22,15 @@ func Verdict(r *results.Results) string {
 		return "The study lists no systematics, so every draw is the error-free fit."
 	}
 	v := r.Verdict
-	figure := fmt.Sprintf("%s is %.3g", Measure(v.Worst), v.Worst.Value)
-	if v.Worst.Error.Known() && v.Worst.Error > 0 {
-		figure += fmt.Sprintf(" +- %.2g", v.Worst.Error)
-	}
+	figure := Measure(v.Worst) + " is " + number.Shift(v.Worst.Value, v.Worst.Error)
 	var sentence string
 	switch {
 	case v.Worst.Value > v.Limit:
-		sentence = fmt.Sprintf("The errors are not tolerable: %s, above the limit of %g", figure, v.Limit)
+		sentence = fmt.Sprintf("The errors are not tolerable: %s, above the limit of %s", figure, Limit(v.Limit))
 	case !v.Tolerable:
-		sentence = fmt.Sprintf("The errors cannot be called tolerable: at worst, %s, within the limit of %g", figure, v.Limit)
+		sentence = fmt.Sprintf("The errors cannot be called tolerable: at worst, %s, within the limit of %s", figure, Limit(v.Limit))
 	default:
-		sentence = fmt.Sprintf("The errors are tolerable: at worst, %s, within the limit of %g", figure, v.Limit)
+		sentence = fmt.Sprintf("The errors are tolerable: at worst, %s, within the limit of %s", figure, Limit(v.Limit))
 	}
 	if v.Marginal {
 		sentence += ", though the limit lies within its 95% interval"
@@ -81,6 +79,9 @@ func Skies(b results.Basis) string {
 	}
 	return "on the seed's one sky"
 }
+
+// Limit writes that of a criterion.
+func Limit(limit float64) string { return number.Short(limit, 6) }
 
 // Percent writes a share, as in "99.5%".
 func Percent[T ~float64](share T) string { return fmt.Sprintf("%.4g%%", 100*float64(share)) }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/visibias/visibias/core/internal/files/results"
 	"github.com/visibias/visibias/core/internal/show/chart"
+	"github.com/visibias/visibias/core/internal/show/number"
 	"github.com/visibias/visibias/core/internal/show/table"
 	"github.com/visibias/visibias/core/internal/show/wording"
 )
@@ -43,11 +44,11 @@ func splitSpectra(r *results.Results) (judged, others []string) {
 }
 
 func limitRule(limit float64) chart.Rule {
-	return chart.Rule{Label: fmt.Sprint("limit ", limit), At: limit, Line: chart.Dashed}
+	return chart.Rule{Label: "limit " + wording.Limit(limit), At: limit, Line: chart.Dashed}
 }
 
-// biasPanel has the axes for one spectrum's alpha, and the limit if that applies.
-func biasPanel(r *results.Results, name, quantity string) chart.Panel {
+// alphaPanel has the axes for one spectrum's alpha, and the limit if that applies.
+func alphaPanel(r *results.Results, name, quantity string) chart.Panel {
 	p := bandPanel(name, r.Bands, chart.Axis{Label: quantity + " (units of σ)", Log: true})
 	if r.Verdict != nil && slices.Contains(r.Verdict.Spectra, name) {
 		p.Rules = append(p.Rules, limitRule(r.Verdict.Limit))
@@ -57,23 +58,23 @@ func biasPanel(r *results.Results, name, quantity string) chart.Panel {
 
 // alphaChart has a panel for each spectrum, with alpha and beta of each variant and the analytic estimate of the first.
 func alphaChart(variants []variant, spectra []string) chart.Figure {
-	f := chart.Figure{ShareY: true}
+	f := chart.Figure{ShareY: true, Wide: true}
 	for _, name := range spectra {
 		if len(variants) == 0 || slices.ContainsFunc(variants, func(v variant) bool { return v.results.Spectra[name] == nil }) {
 			continue
 		}
 		first := variants[0].results
-		p := biasPanel(first, name, "α, β")
+		p := alphaPanel(first, name, "α, β")
 		for i, v := range variants {
 			s, alpha, beta := v.results.Spectra[name], chart.Nth(i), chart.Nth(i)
 			labels := [2]string{v.label("α"), v.label("β")}
 			if len(variants) == 1 {
-				beta, labels = chart.Nth(1), [2]string{v.label("α (bias)"), v.label("β (change of σ)")}
+				beta, labels = chart.Nth(1), [2]string{v.label("α (rms shift)"), v.label("β (rms change of σ)")}
 			}
 			beta.Hollow, beta.Line = true, chart.Dotted
 			p.Series = append(p.Series,
-				perBand(labels[0], alpha, v.results.Bands, spread(2*i, 2*len(variants)), s.Alpha, s.AlphaError),
-				perBand(labels[1], beta, v.results.Bands, spread(2*i+1, 2*len(variants)), s.Beta, s.BetaError))
+				perBand(labels[0], alpha, v.results.Bands, spread(2*i, 2*len(variants)), denoised(s.Alpha, 1), denoised(s.AlphaError, 1)),
+				perBand(labels[1], beta, v.results.Bands, spread(2*i+1, 2*len(variants)), denoised(s.Beta, 1), denoised(s.BetaError, 1)))
 			if s.AlphaAtYield != nil {
 				p.Series = append(p.Series, acrossBands(v.label("α at the yield"), chart.Style{Color: chart.Ink, Line: chart.Solid}, v.results.Bands, s.AlphaAtYield))
 			}
@@ -91,7 +92,7 @@ const (
 )
 
 func alphaFigure(r *results.Results, spectra []string) figure {
-	f := figure{Name: "alpha", Title: "Bias in each band", chart: alphaChart([]variant{{results: r}}, spectra)}
+	f := figure{Name: "alpha", Title: "Rms shift in each band", chart: alphaChart([]variant{{results: r}}, spectra)}
 	if f.Caption = alphaCaption + "The study passes if the simulated α and β stay under the dashed limit."; limitsRatio(r) {
 		f.Caption = alphaCaption + "The criterion is on r, so no limit applies to them."
 	} else if r.Verdict.Yield > 0 {
@@ -107,15 +108,15 @@ func alphaFigure(r *results.Results, spectra []string) figure {
 
 func otherAlphaFigure(r *results.Results, spectra []string) figure {
 	return figure{
-		Name: "alpha-other", Title: "Bias in the other spectra", chart: alphaChart([]variant{{results: r}}, spectra),
-		Caption: "The same for the spectra that the criterion does not judge. Where the signal is far above the noise, as in TT, " +
+		Name: "alpha-other", Title: "Rms shift in the other spectra", chart: alphaChart([]variant{{results: r}}, spectra),
+		Caption: "α and β of the spectra that the criterion does not judge. Where the signal is far above the noise, as in TT, " +
 			"a small error of the instrument can be a large part of σ.",
 	}
 }
 
 func modesFigure(modes []variant) figure {
 	return figure{
-		Name: "alpha", Title: "Bias from pointing errors", chart: alphaChart(modes, bSpectra),
+		Name: "alpha", Title: "Rms shift from pointing errors", chart: alphaChart(modes, bSpectra),
 		Caption: alphaCaption + "Uncorrelated offsets differ from antenna to antenna; a correlated one is shared by all." + analyticCaption,
 	}
 }
@@ -133,15 +134,15 @@ func framesFigure(frames []variant) figure {
 
 func sharesFigure(r *results.Results, spectra []string) figure {
 	f := figure{
-		Name: "shares", Title: "Share of each systematic", chart: chart.Figure{ShareY: true},
-		Caption: "α of each systematic alone, and of all together. The highest coloured line in a band is the one to improve first. " +
+		Name: "shares", Title: "Share of each systematic", chart: chart.Figure{ShareY: true, Wide: true},
+		Caption: "The rms shift α of each systematic alone, and of all together. The highest coloured line in a band is the one to improve first. " +
 			"Shares need not add up: independent scatter adds in quadrature, and mean shifts can cancel.",
 	}
 	if r.Verdict.Yield > 0 {
 		f.Caption += " These are rms over the arrays; the table has the values at the yield."
 	}
 	for _, name := range spectra {
-		p := biasPanel(r, name, "α")
+		p := alphaPanel(r, name, "rms shift α")
 		for i, share := range r.Shares {
 			b := share.Spectra[name]
 			p.Series = append(p.Series, perBand(share.Name, chart.Nth(i), r.Bands, spread(i, len(r.Shares)), b.Alpha, b.AlphaError))
@@ -153,40 +154,29 @@ func sharesFigure(r *results.Results, spectra []string) figure {
 	return f
 }
 
-func falseBFigure(variants []variant, theory *results.Theory) figure {
-	if len(variants) == 0 || variants[0].results.Spectra["BB"] == nil {
-		return figure{}
+func meanShiftFigure(r *results.Results, spectra []string) figure {
+	f := figure{
+		Name: "mean-shift", Title: "Mean shift in each band",
+		Caption: "The signed mean of the shift, in units of the error-free σ, with Monte Carlo errors: the part of α that is a bias. " +
+			"Where it reaches the dotted levels at ±α, every array shifts alike; where it is near zero, α is scatter. All are " + wording.Skies(r.Verdict.Basis) + ".",
 	}
-	first := variants[0].results
-	p := bandPanel("BB", first.Bands, chart.Axis{Label: powerLabel, Log: true})
-	for i, v := range variants {
-		bb := v.results.Spectra["BB"]
-		errors := make(results.Values, len(bb.Sigma))
-		for b := range errors {
-			errors[b] = bb.AlphaError[b] * bb.Sigma[b]
+	for _, name := range spectra {
+		s, rms := r.Spectra[name], chart.Style{Color: chart.Grey, Line: chart.Dotted}
+		p := bandPanel(name, r.Bands, chart.Axis{Label: "mean shift (units of σ)"})
+		p.Rules = append(p.Rules, chart.Rule{At: 0, Line: chart.Solid})
+		p.Series = []chart.Series{
+			perBand("mean shift", chart.Nth(0).Plain(), r.Bands, 0, denoised(s.MeanShift, 1), denoised(s.MeanShiftError, 1)),
+			acrossBands("±α (rms shift)", rms, r.Bands, denoised(s.Alpha, 1)), acrossBands("", rms, r.Bands, denoised(s.Alpha, -1)),
 		}
-		p.Series = append(p.Series, perBand(v.label("false BB"), chart.Nth(i), v.results.Bands, 0, bb.FalsePower, errors))
+		f.chart.Panels = append(f.chart.Panels, p)
 	}
-	sigma := chart.Style{Color: chart.Grey, Line: chart.Dotted}
-	p.Series = append(p.Series, acrossBands("σ of BB", sigma, first.Bands, first.Spectra["BB"].Sigma))
-	caption := "False BB is the rms shift that the systematics cause in the BB estimate. " +
-		"It matters to this experiment where it nears σ, and to any deeper one where it nears the signal"
-	signal := chart.Style{Color: chart.Ink, Line: chart.Solid}
-	switch {
-	case theory != nil && theory.TensorBB != nil:
-		caption += ": lensing, or primordial tensors with r\u00a0=\u00a00.01."
-		p.Series = append(p.Series,
-			curve("lensing", signal, theory.LMin, theory.LensingBB, 1),
-			curve("tensors, r = 0.01", chart.Style{Color: chart.Green, Line: chart.Dashed}, theory.LMin, theory.TensorBB, 0.01))
-	case theory != nil:
-		caption += ". The input has no tensor template, so lensing and tensors are not shown apart."
-		p.Series = append(p.Series, curve("input", signal, theory.LMin, theory.Input["BB"], 1))
-	default:
-		caption += "."
-		p.Series = append(p.Series, acrossBands("input", signal, first.Bands, first.Spectra["BB"].Input))
+	return f
+}
+
+// denoised returns shifts times a sign, with zero for those that are roundoff.
+func denoised(shifts results.Values, sign float64) (clean results.Values) {
+	for _, x := range shifts {
+		clean = append(clean, sign*number.Denoised(x))
 	}
-	if first.R != nil {
-		caption += fmt.Sprintf(" The simulated sky has r\u00a0=\u00a0%g.", first.R.Input)
-	}
-	return figure{Name: "false-b-modes", Title: "False B-modes", Caption: caption, chart: chart.Figure{Panels: []chart.Panel{p}}}
+	return clean
 }
