@@ -40,6 +40,8 @@ type Options struct {
 	// Plugins holds the command lines of the plugins that come with the calling
 	// program, by name. They are found before any other.
 	Plugins map[string][]string
+	// PluginPath lists folders of plugins, which are searched after those that the study names.
+	PluginPath []string
 	// Log receives notes, warnings and what plugins print. It must be safe for concurrent use.
 	Log io.Writer
 	// Progress is told how much of each stage of the work is done. Calls do not overlap.
@@ -53,9 +55,8 @@ var installKernels = sync.OnceFunc(linalg.Install)
 func (o Options) resolve() (job.Options, error) {
 	installKernels()
 	resolved := job.Options{Out: o.Out, Workers: o.Workers, Finder: o.finder(), Version: Version(), Log: o.Log, Progress: o.Progress}
-	const mostWorkers = 4096
-	if o.Workers < 0 || o.Workers > mostWorkers {
-		return resolved, fault.Field("--workers", "%d is out of range; give 1 to %d, or leave it out to use every core", o.Workers, mostWorkers)
+	if o.Workers < 0 || o.Workers > job.MaxWorkers {
+		return resolved, fault.Field("--workers", "%d is out of range; give 1 to %d, or leave it out to use every core", o.Workers, job.MaxWorkers)
 	} else if o.Workers == 0 {
 		resolved.Workers = runtime.GOMAXPROCS(0)
 	}
@@ -68,7 +69,7 @@ func (o Options) resolve() (job.Options, error) {
 }
 
 func (o Options) finder() plugin.Finder {
-	return plugin.Finder{Bundled: o.Plugins, Output: o.Log}
+	return plugin.Finder{Bundled: o.Plugins, Folders: o.PluginPath, Output: o.Log}
 }
 
 // Outcome is what a job found.

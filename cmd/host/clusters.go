@@ -16,7 +16,7 @@ import (
 func submitCommand() *cobra.Command {
 	var f flags
 	var sub core.Submission
-	c := f.studyArgument(&cobra.Command{
+	c := &cobra.Command{
 		Use:   "submit [STUDY] --out DIR",
 		Short: "Send a run, a tolerance search or a sweep to Slurm",
 		Long: `Send a job array with one task for each shard, and a job that merges them when
@@ -24,14 +24,16 @@ they end. If tasks fail, give the same command again: only unfinished shards are
 		Example: `  visibias submit study.yaml --out results --shards 20 --partition short --time 30:00
   visibias submit examples/budget.yaml --out budget --tolerance --dry-run
   visibias submit study.yaml --over noise.time=100d,365d,1000d --job tolerance --out time`,
-	}, func(ctx context.Context, o core.Options) (outcome *core.Outcome, err error) {
+	}
+	f.studyArgument(c, func(ctx context.Context, o core.Options) (outcome *core.Outcome, err error) {
 		if sub.Program, err = os.Executable(); err != nil {
 			return nil, err
 		}
 		if !sub.DryRun && strings.Contains(sub.Program, string(filepath.Separator)+"go-build") {
 			return nil, badUsage{errors.New("the cluster's nodes cannot reach a program that `go run` built; install it with `make install` first")}
 		}
-		if sub.CPUs == 0 {
+		// The setting of the workers is for this machine, and only the flag speaks for a task.
+		if c.Flags().Changed("workers") && (sub.CPUs == 0 || !c.Flags().Changed("cpus")) {
 			sub.CPUs = o.Workers
 		}
 		switch {

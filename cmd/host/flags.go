@@ -92,12 +92,12 @@ func (f *flags) studyJob(c *cobra.Command, job func(context.Context, *core.Study
 // job returns the action that does some work and prints its outcome.
 func (f *flags) job(work func(ctx context.Context, args []string, o core.Options) (*core.Outcome, error)) func(*cobra.Command, []string) error {
 	return func(c *cobra.Command, args []string) error {
-		o := f.options
-		progress, err := newProgress(os.Stderr, cmp.Or(f.progress, os.Getenv("VISIBIAS_PROGRESS"), "auto"))
-		if err != nil {
+		if err := applySettings(c, &f.options); err != nil {
 			return err
 		}
-		if o.Plugins, err = bundledCommands(); err != nil {
+		o := f.options
+		progress, err := newProgress(os.Stderr, cmp.Or(f.progress, "auto"))
+		if err != nil {
 			return err
 		}
 		o.Log, o.Progress = progress, progress.update

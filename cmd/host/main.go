@@ -93,7 +93,7 @@ before it fakes or hides B-modes.`,
 			root.AddCommand(command)
 		}
 	}
-	root.AddCommand(pluginCommand(), &cobra.Command{
+	root.AddCommand(pluginCommand(), settingsCommand(), &cobra.Command{
 		Use: "version", Short: "Print the version", Example: "  visibias version", Args: cobra.NoArgs,
 		Run: func(*cobra.Command, []string) { fmt.Println("visibias", core.Version()) },
 	})

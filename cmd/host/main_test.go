@@ -18,13 +18,15 @@ func TestMain(m *testing.M) {
 	if os.Getenv(asProgram) != "" {
 		main()
 	}
+	ignoreSettings()
 	os.Exit(m.Run())
 }
 
 // desk is an empty folder in which to give commands.
 type desk struct {
 	*testing.T
-	dir string
+	dir       string
+	variables []string // added to the environment
 }
 
 // smallStudy is sixteen horns and two bands.
@@ -39,7 +41,7 @@ systematics:
 
 func newDesk(t *testing.T) desk {
 	t.Parallel()
-	d := desk{t, t.TempDir()}
+	d := desk{T: t, dir: t.TempDir()}
 	d.write("study.yaml", smallStudy)
 	return d
 }
@@ -76,7 +78,7 @@ func (d desk) command(args ...string) *exec.Cmd {
 		d.Fatal(err)
 	}
 	c := exec.Command(self, args...)
-	c.Dir, c.Env = d.dir, append(os.Environ(), asProgram+"=1")
+	c.Dir, c.Env = d.dir, append(append(os.Environ(), asProgram+"=1"), d.variables...)
 	return c
 }
 

@@ -36,12 +36,12 @@ func bundledCommands() (map[string][]string, error) {
 
 func withPlugins(action func(c *cobra.Command, args []string, o core.Options) error) func(*cobra.Command, []string) error {
 	return func(c *cobra.Command, args []string) error {
-		commands, err := bundledCommands()
-		if err != nil {
+		var o core.Options
+		if err := applySettings(c, &o); err != nil {
 			return err
 		}
-		asJSON, _ := c.Flags().GetBool("json") // each of these commands has the flag
-		return action(c, args, core.Options{Plugins: commands, JSON: asJSON})
+		o.JSON, _ = c.Flags().GetBool("json") // each of these commands has the flag
+		return action(c, args, o)
 	}
 }
 

@@ -28,7 +28,7 @@ var progressModes = []string{"auto", "bar", "lines", "none"}
 func newProgress(out *os.File, mode string) (*progress, error) {
 	switch {
 	case !slices.Contains(progressModes, mode):
-		return nil, badUsage{fmt.Errorf("progress: %q is not auto, bar, lines or none", mode)}
+		return nil, badUsage{fmt.Errorf("--progress: %q is not auto, bar, lines or none", mode)}
 	case mode == "auto" && term.IsTerminal(int(out.Fd())):
 		mode = "bar"
 	case mode == "auto":

@@ -28,7 +28,7 @@ func (d desk) reference() (expected references, observation string) {
 	if err != nil {
 		d.Fatal(err)
 	}
-	return read[references](desk{d.T, folder}, "reference.json"), filepath.Join(folder, "reference.npz")
+	return read[references](desk{T: d.T, dir: folder}, "reference.json"), filepath.Join(folder, "reference.npz")
 }
 
 // largestDifference returns that of one quantity in any band of any spectrum of want, in units of scale.

@@ -41,6 +41,9 @@ type Options struct {
 	sweepFolder string // that Out lies in, if this is a point of a sweep
 }
 
+// MaxWorkers is more cores than any one machine has.
+const MaxWorkers = 4096
+
 const defaultFolder = "visibias-results"
 
 // Outcome is what a command gives back.

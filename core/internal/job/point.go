@@ -96,7 +96,7 @@ func (w *sweep) compute(ctx context.Context, p *point) error {
 			if err != nil {
 				return err
 			}
-			return store.WriteFile(filepath.Join(j.Out, results.ResultsFile), func(w io.Writer) error { return results.Write(w, res) })
+			return store.WriteFile(w.resultPath(w.Out, p), func(w io.Writer) error { return results.Write(w, res) })
 		}
 		if err := j.open(); err != nil {
 			return err
@@ -123,13 +123,16 @@ func (w *sweep) sameDraws(p *point) (folders []string) {
 	return folders
 }
 
-// result returns the document of a point in a sweep's folder.
-func (w *sweep) result(folder string, p *point) (json.RawMessage, error) {
-	name := results.ResultsFile
+// resultPath returns that of a point's document in a sweep's folder.
+func (w *sweep) resultPath(folder string, p *point) string {
 	if w.job == "tolerance" {
-		name = results.ToleranceFile
+		return filepath.Join(folder, p.folder(), results.ToleranceFile)
 	}
-	text, err := os.ReadFile(filepath.Join(folder, p.folder(), name))
+	return filepath.Join(folder, p.folder(), results.ResultsFile)
+}
+
+func (w *sweep) result(folder string, p *point) (json.RawMessage, error) {
+	text, err := os.ReadFile(w.resultPath(folder, p))
 	if err != nil {
 		return nil, err
 	}

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -13,6 +14,7 @@ import (
 	"github.com/visibias/visibias/core/internal/files/results"
 	"github.com/visibias/visibias/core/internal/files/store"
 	"github.com/visibias/visibias/core/internal/files/study"
+	"github.com/visibias/visibias/core/internal/numeric/memory"
 	"github.com/visibias/visibias/internal/fault"
 	"github.com/visibias/visibias/internal/suggest"
 )
@@ -154,6 +156,9 @@ func (w *sweep) run(ctx context.Context) (*Outcome, error) {
 				return nil, errors.Join(w.blame(p, p.failure), err)
 			}
 		}
+		if err := w.checkSize(p); err != nil {
+			return nil, err
+		}
 		if w.job == "forecast" { // it has no stages of its own
 			w.progress("points", i+1, len(left))
 		}
@@ -177,6 +182,16 @@ func (w *sweep) run(ctx context.Context) (*Outcome, error) {
 		outcome.Partial, err = true, w.failures(failed, len(own))
 	}
 	return outcome, err
+}
+
+// checkSize stops a sweep at once if points like p would make a document too large to open.
+func (w *sweep) checkSize(p *point) error {
+	info, err := os.Stat(w.resultPath(w.Out, p))
+	if err == nil && info.Size()*int64(len(w.points)) > results.MaxBytes {
+		return fault.Field("--over", "%d results of %s each would pass the limit of 1 GiB for %s; split the sweep into several of at most %d points",
+			len(w.points), memory.Format(info.Size()), results.SweepFile, results.MaxBytes/info.Size())
+	}
+	return nil
 }
 
 // recheck resumes one finished point of each set of outside plugins, which computes a few of its

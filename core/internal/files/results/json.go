@@ -93,9 +93,21 @@ func isNumber(line []byte) bool { return strings.IndexByte("-0123456789n", line[
 
 // Write writes a document as indented JSON, with each array of numbers on one line.
 func Write(w io.Writer, document any) error {
-	indented, err := json.MarshalIndent(document, "", "  ")
+	if sweep, ok := document.(*Sweep); ok && len(sweep.Points) > 0 {
+		return sweep.write(w)
+	}
+	text, err := indent(document, "")
+	if err == nil {
+		_, err = w.Write(append(text, '\n'))
+	}
+	return err
+}
+
+// indent starts each line but the first with a margin of spaces.
+func indent(document any, margin string) ([]byte, error) {
+	indented, err := json.MarshalIndent(document, margin, "  ")
 	if err != nil {
-		return err
+		return nil, err
 	}
 	out, joining := make([]byte, 0, len(indented)/2), false
 	for line := range bytes.SplitSeq(indented, []byte("\n")) {
@@ -111,14 +123,15 @@ func Write(w io.Writer, document any) error {
 			out, joining = append(append(out, '\n'), line...), false
 		}
 	}
-	_, err = w.Write(append(out, '\n'))
-	return err
+	return out, nil
 }
+
+// MaxBytes is the size of the largest file that Read takes.
+const MaxBytes = 1 << 30
 
 // Read reads a document of this or an earlier format. It returns nil if there is no such file.
 func Read[T Results | Budget | Reproduction | Sweep | Details](path string) (*T, error) {
-	const maxBytes = 1 << 30
-	if info, err := os.Stat(path); err == nil && info.Size() > maxBytes {
+	if info, err := os.Stat(path); err == nil && info.Size() > MaxBytes {
 		return nil, fault.At(path, 0, "is larger than the limit of 1 GiB for a file of results")
 	}
 	data, err := os.ReadFile(path)

@@ -1,6 +1,11 @@
 package results
 
-import "encoding/json"
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"io"
+)
 
 // Sweep is one job done at every combination of the values of some study keys.
 type Sweep struct {
@@ -9,7 +14,7 @@ type Sweep struct {
 	Version string `json:"version"` // of visibias
 	Job     string `json:"job"`     // forecast, run or tolerance
 	Axes    []Axis `json:"axes"`
-	// Points has the last axis changing fastest.
+	// Points has the last axis changing fastest. It stays the last field, for write.
 	Points []SweepPoint `json:"points"`
 }
 
@@ -40,4 +45,26 @@ func (s *Sweep) Tolerable() bool {
 		}
 	}
 	return true
+}
+
+// write indents one point at a time, since that takes several times the memory of the text.
+func (s *Sweep) write(w io.Writer) error {
+	head := *s
+	head.Points = nil
+	text, err := indent(head, "")
+	if err != nil {
+		return err
+	}
+	before := string(bytes.TrimSuffix(text, []byte("null\n}"))) + "["
+	for _, p := range s.Points {
+		if text, err = indent(p, "    "); err != nil {
+			return err
+		}
+		if _, err := fmt.Fprintf(w, "%s\n    %s", before, text); err != nil {
+			return err
+		}
+		before = ","
+	}
+	_, err = io.WriteString(w, "\n  ]\n}\n")
+	return err
 }

@@ -18,7 +18,7 @@ import (
 )
 
 // MaxPoints is the largest number of combinations in a sweep.
-const MaxPoints = 2500
+const MaxPoints = 1000
 
 // Sweep is a study at every combination of the values of some keys. The study need not be whole without them.
 type Sweep struct {

@@ -19,7 +19,7 @@ func readYAML(file, text string) (*node, error) {
 		if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
 			return root, nil
 		} else if err != nil {
-			return nil, yamlFault(file, text, err)
+			return nil, YAMLFault(file, text, err)
 		}
 		reader := yamlReader{file: file}
 		next, err := reader.convert(document.Content[0], 0)
@@ -40,7 +40,8 @@ var (
 	tabIndent = regexp.MustCompile(`(?m)^ *\t[ \t]*[^\s#]`)
 )
 
-func yamlFault(file, text string, err error) error {
+// YAMLFault turns the parser's error in a file's text into a fault.Input.
+func YAMLFault(file, text string, err error) error {
 	at, message := origin{file: file}, err.Error()
 	if match := yamlLine.FindStringSubmatch(message); match != nil {
 		at.line, _ = strconv.Atoi(match[1]) // 0 if there is none

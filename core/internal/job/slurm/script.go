@@ -21,6 +21,12 @@ var (
 	ownOption  = regexp.MustCompile(`^(-[ad]|--(array|dependency|wrap)(=|$))`)
 )
 
+// Check refuses, with a fault.Input, a value that cannot be given to sbatch.
+func (o Options) Check() error {
+	_, err := o.flags()
+	return err
+}
+
 // flags returns the options of sbatch that the user chose, but for Extra.
 func (o Options) flags() (flags []string, err error) {
 	const name = "a name of letters, digits and . _ -"
