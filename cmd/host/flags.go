@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"os"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -96,7 +97,7 @@ func (f *flags) job(work func(ctx context.Context, args []string, o core.Options
 			return err
 		}
 		o := f.options
-		progress, err := newProgress(os.Stderr, cmp.Or(f.progress, "auto"))
+		progress, err := newProgress(os.Stderr, cmp.Or(strings.ToLower(f.progress), "auto"))
 		if err != nil {
 			return err
 		}

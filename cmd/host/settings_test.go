@@ -26,7 +26,7 @@ func TestSettingsStandUnderTheFlags(t *testing.T) {
 	d.write("user.yaml", "workers: 64\nslurm: {account: cmb}")
 	submits := func(want, unwanted string, args ...string) {
 		t.Helper()
-		out, _ := d.exits(0, append([]string{"submit", "study.yaml", "--out", "out", "--dry-run"}, args...)...)
+		out, _ := d.exits(0, append([]string{"submit", "study.yaml", "--out", "out", "--shards", "2", "--dry-run"}, args...)...)
 		for _, word := range strings.Fields(want + " " + unwanted) {
 			if strings.Contains(out, word) != strings.Contains(want, word) {
 				t.Errorf("%q is wrong about %s:\n%s", args, word, out)

@@ -174,10 +174,6 @@ func (w *sweep) run(ctx context.Context) (*Outcome, error) {
 		return nil, err
 	}
 	outcome, err := w.finish(results.SweepFile, document, nil)
-	if fault.IsInput(err) { // the report cannot draw a sweep yet
-		w.logf("warning: %v", err)
-		outcome, err = &Outcome{Document: document}, w.store.Close()
-	}
 	if err == nil && len(failed) > 0 {
 		outcome.Partial, err = true, w.failures(failed, len(own))
 	}

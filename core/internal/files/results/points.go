@@ -22,7 +22,8 @@ func (p SweptPoint) Provenance() *Provenance {
 	return &p.Results.Provenance
 }
 
-// Decode returns the points of a sweep. It fails unless each has a document, and they fill the axes.
+// Decode returns the points of a sweep that did not fail, less their windows, which are most of their size.
+// It gives an error unless there are some, each has a document, and with the others they fill the axes.
 func (s *Sweep) Decode() ([]SweptPoint, error) {
 	size := 1
 	for _, a := range s.Axes {
@@ -33,8 +34,11 @@ func (s *Sweep) Decode() ([]SweptPoint, error) {
 	if len(s.Axes) == 0 || size == 0 || size != len(s.Points) {
 		return nil, errors.New("its points do not match its axes")
 	}
-	points := make([]SweptPoint, size)
+	var points []SweptPoint
 	for i, stored := range s.Points {
+		if stored.Error != "" {
+			continue
+		}
 		p := SweptPoint{Index: make([]int, len(s.Axes)), Folder: stored.Folder}
 		for a, rest := len(s.Axes)-1, i; a >= 0; a-- {
 			n := len(s.Axes[a].Labels)
@@ -50,7 +54,12 @@ func (s *Sweep) Decode() ([]SweptPoint, error) {
 		if p.Budget == nil && (p.Results == nil || s.Job == "run" && p.Results.Verdict == nil) {
 			return nil, fmt.Errorf("point %d has no result", i)
 		}
-		points[i] = p
+		if points = append(points, p); p.Results != nil {
+			p.Results.Windows = nil
+		}
+	}
+	if points == nil {
+		return nil, errors.New("all its points failed")
 	}
 	return points, nil
 }

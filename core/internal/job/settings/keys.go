@@ -44,7 +44,7 @@ func cores(value string) error {
 }
 
 func progress(value string) error {
-	if !slices.Contains([]string{"auto", "bar", "lines", "none"}, value) {
+	if !slices.Contains([]string{"auto", "bar", "lines", "none"}, strings.ToLower(value)) {
 		return fmt.Errorf("must be auto, bar, lines or none, not %.40q", value)
 	}
 	return nil
