@@ -18,6 +18,8 @@ type view struct {
 	longest float64    // baseline, in wavelengths
 	skies   []*sky.Sky // the CMB and then the foregrounds, which all channels share
 	samples int        // groups times times, over all channels
+	// rings returns those for each of patchOrders, or nil.
+	rings [len(patchOrders)]func() *rings
 
 	mutex  sync.Mutex
 	stacks map[stackKey][]*layer
@@ -29,6 +31,9 @@ func (s *Scene) newViews(groups func(*instrument.Observation) []instrument.Group
 	for _, c := range s.channels {
 		v := &view{channel: c, groups: groups(c.obs), stacks: map[stackKey][]*layer{}}
 		v.longest = longestOf(c.obs, v.groups)
+		for i, order := range patchOrders {
+			v.rings[i] = sync.OnceValue(func() *rings { return v.newRings(order) })
+		}
 		_, high := c.obs.Channel.Range()
 		views, reach, samples = append(views, v), max(reach, v.reach(window(maxOrder))*c.zoom(high)), samples+len(v.groups)*len(c.obs.Times)
 	}
@@ -82,6 +87,12 @@ const stackedDegrees = 4
 // patchOrders are the highest that each size of patch serves. The cost of a moment goes as the patch's area.
 var patchOrders = [...]int{8, 16, 32, maxOrder}
 
+// patchOf returns the index of the least patch that serves an order.
+func patchOf(order int) int {
+	i, _ := slices.BinarySearch(patchOrders[:], order)
+	return i
+}
+
 // extent returns where a product of patterns ends, if its expansion ends at an order: on the sky in units of
 // the beam's scale, and in the uv plane in those of a window. Hermite functions turn to fall at sqrt(2 order + 1).
 func (v *view) extent(order int) float64 {
@@ -91,9 +102,8 @@ func (v *view) extent(order int) float64 {
 
 // patch returns the side of the least patch that holds patterns up to an order, and the highest order that it serves.
 func (v *view) patch(order int) (side float64, highest int) {
-	i, _ := slices.BinarySearch(patchOrders[:], order)
-	b := v.channel.obs.Beam
-	return 2 * max(b.Radius(), v.extent(patchOrders[i])*b.Scale()), patchOrders[i]
+	b, highest := v.channel.obs.Beam, patchOrders[patchOf(order)]
+	return 2 * max(b.Radius(), v.extent(highest)*b.Scale()), highest
 }
 
 // fringeNodes returns how many frequencies integrate the visibilities of a patch.
@@ -144,7 +154,6 @@ func (v *view) stack(w weighting, count, order int) ([]*layer, error) {
 			return nil, err
 		}
 		skies = sync.OnceValue(func() []*sky.Sky { return v.average(key, size, side, half) })
-		alike.rings = v.newRings(side/2, highest)
 	}
 	for i := range size {
 		degree := 0

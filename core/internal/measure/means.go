@@ -29,7 +29,10 @@ func (d *dayDraw) steadyMeans(later []afterJones) ([]sdk.Matrix, error) {
 			harmonics = max(harmonics, e.estimateHarmonics())
 		}
 	}
-	_, err := path.shells(0, path.at.size-1)
+	var err error
+	if path.rings = d.fitted.rings[patchOf(path.at.size-1)](); path.rings == nil {
+		_, err = path.shells(0, path.at.size-1)
+	}
 	for ; err == nil && (harmonics == 0 || 4*harmonics < len(d.obs.Times)); harmonics += 2 {
 		var means []sdk.Matrix
 		if means, err = path.means(harmonics); means != nil {
@@ -65,6 +68,7 @@ type steadyPath struct {
 	rings *rings    // on which the moments are stored, or nil
 	sizes []float64 // of each degree's shells that the draw has used
 
+	polar          polarResponse
 	byTerm, onRing linalg.Matrix
 }
 
@@ -76,13 +80,17 @@ func (p *steadyPath) shells(degree, order int) ([]*shell, error) {
 	if err != nil {
 		return nil, err
 	}
-	p.rings = l.rings // alike for all degrees
-	shells, size := l.upTo(sampling{p.frame, l.rings != nil}, order)
+	shells, size := l.upTo(p.frame, order)
+	return shells, p.reserve(degree, size)
+}
+
+// reserve returns errNoRoom unless there is memory for so many moments of one degree for each sample, beside those of the others.
+func (p *steadyPath) reserve(degree int, size float64) error {
 	p.sizes = append(p.sizes, make([]float64, max(degree+1-len(p.sizes), 0))...)
-	if p.sizes[degree] = max(p.sizes[degree], size); !l.holds(floats.Sum(p.sizes)) {
-		return nil, errNoRoom
+	if p.sizes[degree] = max(p.sizes[degree], size); !p.fitted.holds(floats.Sum(p.sizes)) {
+		return errNoRoom
 	}
-	return shells, nil
+	return nil
 }
 
 // averagers returns one for each node, at equal steps of the rotation angle.
@@ -153,33 +161,25 @@ func (p *steadyPath) means(harmonics int) ([]sdk.Matrix, error) {
 // apply sets products to a group's moments times its response: a row for each time
 // and part of the moments, and a column for each angle and part of the response.
 func (p *steadyPath) apply(products linalg.Matrix, response []responseTerm, g int) error {
-	dst, stored, kept := products, g, 0.0
 	if p.rings != nil {
-		stored = p.rings.of[g]
-		p.onRing.Resize(2*p.rings.sizes[stored], products.Cols)
-		dst = p.onRing
+		return p.applyOnRings(products, response, g)
 	}
+	kept := 0.0
 	for _, term := range response {
 		shells, err := p.shells(term.degree, term.order)
 		if err != nil {
 			return err
-		}
-		if p.rings != nil {
-			p.rings.turnResponse(term, p.frame, g, &p.byTerm)
 		}
 		p.byTerm.Resize(term.Cols, products.Cols)
 		for stokes := range skyStokes {
 			linalg.Transpose(p.byTerm, term.toStokes(stokes))
 			for _, sh := range shells {
 				from, to := terms(sh.first-1), terms(min(sh.last, term.order))
-				moments := stokesRows(sh.moments()[stored], stokes).Slice(0, dst.Rows, 0, to-from)
-				linalg.Mul(dst, 1, moments, p.byTerm.Slice(from, to, 0, dst.Cols), kept)
+				moments := stokesRows(sh.moments()[g], stokes).Slice(0, products.Rows, 0, to-from)
+				linalg.Mul(products, 1, moments, p.byTerm.Slice(from, to, 0, products.Cols), kept)
 				kept = 1
 			}
 		}
-	}
-	if p.rings != nil {
-		p.rings.toTimes(products, dst, g)
 	}
 	return nil
 }

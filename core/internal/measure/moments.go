@@ -19,21 +19,19 @@ type layer struct {
 	limit float64
 	// nominal returns the error-free Stokes visibilities in the instrument's frame, by group and time.
 	nominal func() [][6]float64
-	rings   *rings // nil if the layer is sampled at each group and time alone
-	shells  map[sampling][]*shell
+	shells  map[sdk.Frame][]*shell // by what their basis functions are fixed to
+	// byPatch returns, for each of patchOrders, the moments on rings, or nil if the layer is sampled at each group and time alone.
+	byPatch [len(patchOrders)]func() *polarLayer
 }
 
-// sampling says what the basis functions of stored moments are fixed to, and whether they are series on rings.
-type sampling struct {
-	frame sdk.Frame
-	rings bool
-}
+// polar returns the moments on rings for patterns up to an order, or nil.
+func (l *layer) polar(order int) *polarLayer { return l.byPatch[patchOf(order)]() }
 
 // shell is the moments of a range of orders. A shell's numbers do not depend on
 // which others have been computed, so neither do a draw's.
 type shell struct {
 	first, last int // orders
-	// moments returns a matrix for each group or ring. Its rows are I, Q and U in turn,
+	// moments returns a matrix for each group. Its rows are I, Q and U in turn,
 	// each with the real and the imaginary part at each time; its columns are the terms.
 	moments func() []linalg.Matrix
 }
@@ -52,24 +50,24 @@ func (v *view) firstShell(degree int) int {
 
 // prepare returns a layer like l, with the sky of one degree, for orders up to the highest.
 func (l layer) prepare(patch func() *sky.Sky, degree, highest int) *layer {
-	l.sky, l.nominal, l.shells = patch, sync.OnceValue(l.observeNominal), map[sampling][]*shell{}
-	for _, how := range []sampling{{sdk.SkyFrame, false}, {sdk.SkyFrame, true}, {sdk.InstrumentFrame, false}, {sdk.InstrumentFrame, true}} {
+	l.sky, l.nominal, l.shells = patch, sync.OnceValue(l.observeNominal), map[sdk.Frame][]*shell{}
+	for i := range l.byPatch {
+		l.byPatch[i] = sync.OnceValue(func() *polarLayer { return l.onRings(l.rings[i]()) })
+	}
+	for _, frame := range []sdk.Frame{sdk.SkyFrame, sdk.InstrumentFrame} {
 		for first, last := 0, l.firstShell(degree); first <= highest; first, last = last+1, min(last+4+last/24*4, highest) {
 			sh := &shell{first: first, last: last}
-			sh.moments = sync.OnceValue(func() []linalg.Matrix { return l.fill(sh, how) })
-			l.shells[how] = append(l.shells[how], sh)
+			sh.moments = sync.OnceValue(func() []linalg.Matrix { return l.fill(sh, frame) })
+			l.shells[frame] = append(l.shells[frame], sh)
 		}
 	}
 	return &l
 }
 
 // upTo returns the shells that hold the moments up to an order, and how many those are for each sample.
-func (l *layer) upTo(how sampling, order int) (shells []*shell, size float64) {
-	last := slices.IndexFunc(l.shells[how], func(sh *shell) bool { return sh.last >= order })
-	if size = float64(terms(l.shells[how][last].last)); how.rings {
-		size *= l.rings.share
-	}
-	return l.shells[how][:last+1], size
+func (l *layer) upTo(frame sdk.Frame, order int) (shells []*shell, size float64) {
+	last := slices.IndexFunc(l.shells[frame], func(sh *shell) bool { return sh.last >= order })
+	return l.shells[frame][:last+1], float64(terms(l.shells[frame][last].last))
 }
 
 // holds reports whether there is memory for every channel to store so many moments of each sample.
@@ -97,20 +95,13 @@ func (l *layer) eachSample(frame sdk.Frame, first, last int, visit func(g, t int
 	})
 }
 
-func (l *layer) fill(sh *shell, how sampling) (stored []linalg.Matrix) {
-	defer func() {
-		for _, m := range stored {
-			l.channel.bytes.Add(8 * int64(len(m.Data)))
-		}
-	}()
+func (l *layer) fill(sh *shell, frame sdk.Frame) (stored []linalg.Matrix) {
 	times, columns := len(l.channel.obs.Times), terms(sh.last)-terms(sh.first-1)
-	if how.rings {
-		return l.ringSeries(how.frame, sh.first, sh.last, columns, func(dst, moments []float64) { copy(dst, moments) })
-	}
 	for range l.groups {
 		stored = append(stored, linalg.New(6*times, columns))
 	}
-	l.eachSample(how.frame, sh.first, sh.last, func(g, t int, moments linalg.Matrix) {
+	l.channel.bytes.Add(48 * int64(len(l.groups)*times*columns))
+	l.eachSample(frame, sh.first, sh.last, func(g, t int, moments linalg.Matrix) {
 		for p := range 6 {
 			copy(stored[g].Row(momentRow(p, t, times)), moments.Row(p))
 		}
@@ -126,12 +117,23 @@ func stokesRows(m linalg.Matrix, stokes int) linalg.Matrix {
 	return m.Slice(stokes*m.Rows/skyStokes, (stokes+1)*m.Rows/skyStokes, 0, m.Cols)
 }
 
+// observeNominal gives the fitted groups of a narrow channel the same numbers in every view.
 func (l *layer) observeNominal() [][6]float64 {
+	nominal := l.integrateBeam()
+	if c := l.channel; l.view != c.fitted && !c.wide() {
+		if fitted, err := c.fitted.degree(0, c.beamOrder); err == nil { // it needs less memory than l
+			copy(nominal, fitted.nominal())
+		}
+	}
+	return nominal
+}
+
+func (l *layer) integrateBeam() [][6]float64 {
 	times := len(l.channel.obs.Times)
 	nominal := make([][6]float64, len(l.groups)*times)
 	l.channel.bytes.Add(48 * int64(len(nominal)))
-	if l.rings != nil {
-		l.nominalOnRings(nominal)
+	if p := l.polar(l.channel.beamOrder); p != nil {
+		p.observeNominal(nominal)
 		return nominal
 	}
 	l.eachSample(sdk.SkyFrame, 0, l.channel.beamOrder, func(g, t int, moments linalg.Matrix) {
@@ -162,7 +164,6 @@ func (s *sampler) begin(l *layer, first, last int) {
 type instant struct {
 	turn     []linalg.Matrix // nil in the sky's frame
 	sin, cos float64         // of twice the rotation
-	noPhase  bool            // leave out phaseOf(order)
 }
 
 func (s *sampler) instant(frame sdk.Frame, rotation float64) (at instant) {
@@ -230,9 +231,6 @@ func phaseOf(order int) complex128 { return [4]complex128{1, -1i, -1, 1i}[order%
 // gather takes one order from the tensor, with its phase, and turns Q and U to the instrument.
 func (s *sampler) gather(dst linalg.Matrix, order int, when *instant) {
 	phase, n := phaseOf(order), s.last+1
-	if when.noPhase {
-		phase = 1
-	}
 	for a := 0; a <= order; a++ {
 		var z [3]complex128
 		for stokes := range z {

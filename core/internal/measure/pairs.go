@@ -39,7 +39,7 @@ func (c *slicer) slice(ctx context.Context, dst []sdk.Matrix, t int) error {
 	if err != nil {
 		return err
 	}
-	shells, size := l.upTo(sampling{frame: sdk.InstrumentFrame}, order)
+	shells, size := l.upTo(sdk.InstrumentFrame, order)
 	if e.hasBeams() && !(c.store && l.holds(size)) {
 		shells = nil
 		c.sampler.begin(l, 0, order)

@@ -1,7 +1,6 @@
 package measure
 
 import (
-	"math"
 	"slices"
 
 	"github.com/visibias/visibias/core/internal/instrument/beam"
@@ -58,6 +57,8 @@ type responses struct {
 	planes   linalg.Matrix
 
 	alongX, alongY, half linalg.Matrix
+	nominal              beam.Grid
+	x, y                 []float64
 }
 
 func (r *responses) plane(antenna int32, l int) []float64 {
@@ -113,20 +114,11 @@ func (r *responses) evaluate(e *errorDraw, at *rule, p *patterns, offsets [][2]s
 
 func (r *responses) shiftNominal(dst []float64, b *beam.Round, d sdk.Offset) {
 	n := r.rule.size
-	if !b.IsGaussian() {
-		for i, y := range r.rule.nodes {
-			for j, x := range r.rule.nodes {
-				dst[i*n+j] = b.Field(math.Hypot(x*b.Scale()-d.X, y*b.Scale()-d.Y))
-			}
-		}
-		return
+	r.x, r.y = r.x[:0], r.y[:0]
+	for _, node := range r.rule.nodes {
+		r.x, r.y = append(r.x, node*b.Scale()-d.X), append(r.y, node*b.Scale()-d.Y)
 	}
-	r.alongX.Resize(1, n)
-	r.alongY.Resize(n, 1)
-	for i, x := range r.rule.nodes {
-		r.alongX.Data[i], r.alongY.Data[i] = b.Field(x*b.Scale()-d.X), b.Field(x*b.Scale()-d.Y)
-	}
-	linalg.Mul(linalg.View(n, n, dst), 1, r.alongY, r.alongX, 0)
+	r.nominal.Field(linalg.View(n, n, dst), b, r.x, r.y)
 }
 
 func (r *responses) interpolate(dst []float64, grid sdk.Grid, plane []float64) {

@@ -22,7 +22,7 @@ func TestRingsEqualThePlainSum(t *testing.T) {
 				return plainBand(s, pairs, at, func(float64) model { return m })
 			})
 			for _, order := range patchOrders[:3] {
-				if must(s.fitted.degree(0, order)).rings == nil {
+				if must(s.fitted.degree(0, order)).polar(order) == nil {
 					t.Errorf("patterns of order %d do not take rings", order)
 				}
 			}

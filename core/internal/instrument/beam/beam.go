@@ -89,9 +89,6 @@ func (b *Round) Scaled(factor float64) *Round {
 // Kind returns "gaussian", "airy" or "table".
 func (b *Round) Kind() string { return b.kind }
 
-// IsGaussian reports whether the beam is exactly Gaussian.
-func (b *Round) IsGaussian() bool { return len(b.field) == 1 }
-
 // Sigma returns the sigma of the Gaussian power pattern with the same full width at half maximum.
 func (b *Round) Sigma() float64 { return b.sigma }
 
