@@ -85,7 +85,7 @@ type stackKey struct {
 const stackedDegrees = 4
 
 // patchOrders are the highest that each size of patch serves. The cost of a moment goes as the patch's area.
-var patchOrders = [...]int{8, 16, 32, maxOrder}
+var patchOrders = [...]int{8, 16, 32, 48, maxOrder}
 
 // patchOf returns the index of the least patch that serves an order.
 func patchOf(order int) int {

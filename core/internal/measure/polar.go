@@ -17,10 +17,7 @@ type polarLayer struct {
 	shells map[sdk.Frame][]*polarShell
 }
 
-// shellHarmonics is the number of harmonics n in a polarShell.
-const shellHarmonics = 4
-
-// polarShell is the moments of a range of harmonics. Like a shell, it does not depend on the others.
+// polarShell is the moments of harmonic 0, or of 1 and 2, or of 3 and 4, and so on. Like a shell, it does not depend on the others.
 type polarShell struct {
 	terms []polarTerm
 	// moments returns a matrix for each ring, with rows like those of a shell and the terms across.
@@ -35,8 +32,8 @@ func (l *layer) onRings(r *rings) *polarLayer {
 	p := &polarLayer{layer: l, rings: r, shells: map[sdk.Frame][]*polarShell{}}
 	p.sky = sync.OnceValue(func() *polarSky { return l.newPolarSky(r) })
 	for _, frame := range []sdk.Frame{sdk.SkyFrame, sdk.InstrumentFrame} {
-		for first := 0; first <= r.order; first += shellHarmonics {
-			sh := &polarShell{terms: polarTerms(first, first+shellHarmonics-1, r.order)}
+		for last := 0; last <= r.order; last += 2 {
+			sh := &polarShell{terms: polarTerms(max(last-1, 0), last, r.order)}
 			sh.moments = sync.OnceValue(func() []linalg.Matrix { return p.fill(sh, frame) })
 			p.shells[frame] = append(p.shells[frame], sh)
 		}
@@ -46,7 +43,7 @@ func (l *layer) onRings(r *rings) *polarLayer {
 
 // upTo returns the shells that hold the moments up to a harmonic, and how many those are for each sample.
 func (p *polarLayer) upTo(frame sdk.Frame, n int) (shells []*polarShell, size float64) {
-	shells = p.shells[frame][:n/shellHarmonics+1]
+	shells = p.shells[frame][:(n+1)/2+1]
 	for _, sh := range shells {
 		size += p.rings.share * float64(len(sh.terms))
 	}
@@ -60,7 +57,7 @@ func (p *polarLayer) fill(sh *polarShell, frame sdk.Frame) []linalg.Matrix {
 	}
 	var sets []radialSet
 	for column, t := range sh.terms {
-		i := t.n % shellHarmonics
+		i := t.n - sh.terms[0].n
 		if i == len(sets) {
 			sets = append(sets, radialSet{n: t.n, values: laguerre(t.n, p.rings.order, radii)})
 		}
@@ -105,7 +102,7 @@ type polarResponse struct {
 	hermite, all, shell linalg.Matrix
 }
 
-// set converts a response, and returns the last harmonic that leaves more than some power beyond the one before.
+// set converts a response, and returns the harmonic past which its power is negligible.
 func (r *polarResponse) set(term responseTerm, negligible float64) (last int) {
 	r.order = term.order
 	r.hermite.Resize(terms(r.order), term.Rows)
@@ -133,10 +130,8 @@ func (r *polarResponse) set(term responseTerm, negligible float64) (last int) {
 func (r *polarResponse) onRing(sh *polarShell, frame sdk.Frame, angle float64) linalg.Matrix {
 	list := sh.terms[:sort.Search(len(sh.terms), func(i int) bool { return sh.terms[i].order > r.order })]
 	r.shell.Resize(len(list), r.all.Cols)
-	var turns [shellHarmonics]complex128
-	for i := range turns {
-		turns[i] = cmplx.Rect(1, float64(sh.terms[0].n+i)*angle)
-	}
+	first := sh.terms[0].n
+	turns := [2]complex128{cmplx.Rect(1, float64(first)*angle), cmplx.Rect(1, float64(first+1)*angle)}
 	width, spin := r.all.Cols/skyStokes, cmplx.Rect(1, 2*angle)
 	for i, t := range list {
 		row := r.shell.Row(i)
@@ -149,7 +144,7 @@ func (r *polarResponse) onRing(sh *polarShell, frame sdk.Frame, angle float64) l
 			row[part], row[part+1] = real(z), imag(z)
 		}
 		if t.sine == 1 {
-			turn(r.shell.Row(i-1), row, turns[t.n%shellHarmonics])
+			turn(r.shell.Row(i-1), row, turns[t.n-first])
 		}
 	}
 	return r.shell

@@ -1,9 +1,13 @@
 package measure
 
 import (
+	"math"
+	"math/cmplx"
 	"testing"
 
 	"github.com/visibias/visibias/core/internal/instrument"
+	"github.com/visibias/visibias/core/internal/instrument/beam"
+	"github.com/visibias/visibias/core/internal/sky/spectrum"
 	"github.com/visibias/visibias/sdk"
 )
 
@@ -27,5 +31,45 @@ func TestRingsEqualThePlainSum(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+// The moments at each sample are the plain version of those on rings.
+func TestRingsEqualTheMomentsOfEachSample(t *testing.T) {
+	airy, _ := beam.Airy(13 * degree)
+	lopsided := func(j, _ int, x, y float64) sdk.Matrix {
+		g := complex(airy.Field(math.Hypot(x*(1+0.01*scatter(j)), y)), 0)
+		return sdk.Matrix{{g * cmplx.Rect(1, x*scatter(j))}, {g * complex(x*y, 0), g}}
+	}
+	for _, c := range []struct {
+		beam   *beam.Round
+		models map[string]model
+	}{
+		{airy, map[string]model{"none": {}, "offsets": {onSky: offsets(1, 0.5*degree, 1, 0)}, "patterns": {pattern: lopsided, jones: jones(0)}}},
+		{beam.Gaussian(5 * degree), map[string]model{
+			"large offsets": {onInstrument: offsets(1, 6*degree, 0, 0)}, "all steady": {pattern: fullPattern, onSky: offsets(1, degree, 0, 0)},
+		}},
+	} {
+		scene := func() *channel {
+			return sceneOf(t, smallArray(t, c.beam, withSamples(100)), [spectrum.Count]float64{3, 2, 1, 1, 0.5, 0.2}, 1<<30)
+		}
+		fast, plain := scene(), scene()
+		for i := range patchOrders {
+			if plain.fitted.rings[i] = func() *rings { return nil }; fast.fitted.rings[i]() == nil {
+				t.Fatalf("patterns of order %d do not take rings", patchOrders[i])
+			}
+		}
+		for name, m := range c.models {
+			got, want := observe(t, fast, m.systematics()...), observe(t, plain, m.systematics()...)
+			var difference change
+			for i, w := range want.Stokes {
+				g := got.Stokes[i]
+				difference.add(sdk.Matrix{{w[0], w[1]}, {w[2], want.V[i]}}, sdk.Matrix{{g[0], g[1]}, {g[2], got.V[i]}})
+			}
+			// Harmonics are left out up to a fifth of the accuracy, which is 1e-6.
+			if off := relative([]change{difference})[0]; !(off < 3e-7) {
+				t.Errorf("%s beam, %s: the rings are off by %.2g of the rms", c.beam.Kind(), name, off)
+			}
+		}
 	}
 }

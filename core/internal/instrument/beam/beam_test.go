@@ -5,6 +5,8 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/integrate/quad"
+
+	"github.com/visibias/visibias/core/internal/numeric/linalg"
 )
 
 const degree = math.Pi / 180
@@ -87,5 +89,19 @@ func TestProfilesAreFollowed(t *testing.T) {
 	}
 	if half := airy(AiryFieldPerPowerFWHM * fwhm / 2); math.Abs(half-0.25) > 1e-9 || math.Abs(airy(fwhm/2)-0.5) > 1e-9 {
 		t.Errorf("the Airy widths are off: power %g at the field's half maximum", half)
+	}
+}
+
+func TestGridEqualsTheField(t *testing.T) {
+	airy, _ := Airy(13 * degree)
+	x, y, values := []float64{-0.9, -0.31, 0, 0.02, 0.5}, []float64{-0.2, 0.11, 0.7}, linalg.New(3, 5)
+	var grid Grid
+	for _, b := range []*Round{airy, Gaussian(5 * degree)} {
+		grid.Field(values, b, x, y)
+		for i, got := range values.Data {
+			if want := b.Field(math.Hypot(x[i%len(x)], y[i/len(x)])); !(math.Abs(got-want) < 1e-14) {
+				t.Errorf("%s, point %d: %g, want %g", b.Kind(), i, got, want)
+			}
+		}
 	}
 }
