@@ -4,11 +4,11 @@
 PYTHON ?= python3
 CACHE ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/visibias
 BINDIR ?= $(if $(PREFIX),$(PREFIX)/bin,$(or $(shell go env GOBIN),$(shell go env GOPATH)/bin))
-VERSION ?= $(patsubst v%,%,$(shell git describe --tags --always --dirty 2>/dev/null || echo devel))
+VERSION := $(shell sed -n 's/^__version__ = "\(.*\)"/\1/p' sdk/python/src/visibias/_version.py)
 
 PLATFORMS := linux_amd64 linux_arm64 darwin_amd64 darwin_arm64
 MODULES := . $(patsubst %/go.mod,%,$(wildcard examples/plugins/*/go.mod))
-BUILD = CGO_ENABLED=0 go build -trimpath -ldflags '-s -w -X github.com/visibias/visibias/core.version=$(VERSION)'
+BUILD = CGO_ENABLED=0 go build -trimpath -ldflags '-s -w'
 PYTHON_GENERATED := sdk/python/src/visibias/_generated
 VENV := $(CURDIR)/.venv
 PIP := -m pip install --quiet --disable-pip-version-check
@@ -21,7 +21,7 @@ PROTOC_GEN_GO_GRPC := $(CACHE)/protoc-gen-go-grpc/v1.6.2/protoc-gen-go-grpc
 APIDIFF := $(CACHE)/apidiff/v0.0.0-20261211212107-2c960c75c82f/apidiff
 go-install = GOBIN="$(@D)" go install $(1)@$(notdir $(@D))
 
-.PHONY: help build install dist test test-go test-python test-long test-compat test-slurm fuzz bench \
+.PHONY: help build install dist test test-go test-python test-long test-compat test-install test-slurm fuzz bench \
 	lint lint-go lint-proto lint-python generate reference python-tools
 
 help: ## list the targets
@@ -34,17 +34,19 @@ install: ## install visibias in Go's bin folder, or in PREFIX/bin
 	$(BUILD) -o "$(DESTDIR)$(BINDIR)/visibias" ./cmd/host
 	@echo "installed $(DESTDIR)$(BINDIR)/visibias"
 
-# The archives hold the SDKs, which the manual links to and the example plugins build against.
-dist: .venv/ready ## write the Linux and macOS archives and the Python wheel to dist/
+# The archives hold the source too, which the manual links to and the example plugins build against.
+dist: .venv/ready ## write the Linux and macOS archives and wheels to dist/
 	rm -rf dist
 	set -e; for platform in $(PLATFORMS); do \
 		name=visibias_$(VERSION)_$$platform; \
-		GOOS=$${platform%_*} GOARCH=$${platform#*_} $(BUILD) -o dist/$$name/visibias ./cmd/host; \
-		git ls-files -z README.md 'LICENSE*' docs examples sdk internal go.mod go.sum | tar -cf - --null -T - | tar -xf - -C dist/$$name; \
+		target="env GOOS=$${platform%_*} GOARCH=$${platform#*_}"; \
+		$$target $(BUILD) -o dist/$$name/visibias ./cmd/host; \
+		$$target .venv/bin/python -m pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir dist ./sdk/python; \
+		git ls-files -z README.md CITATION.cff 'LICENSE*' docs examples sdk internal cmd core plugins embed.go go.mod go.sum | \
+			tar -cf - --null -T - | tar -xf - -C dist/$$name; \
 		tar -czf dist/$$name.tar.gz -C dist $$name; \
 		rm -r dist/$$name; \
 	done
-	.venv/bin/python -m pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir dist ./sdk/python
 	cd dist && $(if $(shell command -v sha256sum),sha256sum,shasum -a 256) visibias* > SHA256SUMS
 
 test: test-go test-python ## run the Go tests, the examples' tests and the Python SDK's tests
@@ -58,12 +60,15 @@ test-go: .venv/ready
 test-python: .venv/ready
 	.venv/bin/python -m pytest sdk/python examples/plugins scripts
 
-test-long: ## the tests, with the long statistical ones
+test-long: test-install ## the tests, with the long statistical ones and the installs
 	VISIBIAS_LONG=1 $(MAKE) test GOTESTFLAGS='-timeout 0'
 
 test-compat: export PATH := $(VENV)/bin:$(dir $(APIDIFF)):$(PATH)
 test-compat: $(APIDIFF) .venv/lint-ready ## hold the tree to each release, built from the git history
 	VISIBIAS_COMPAT_CACHE="$(abspath $(CACHE))/compat" go -C compat test -count=1 -timeout 0 $(GOTESTFLAGS)
+
+test-install: ## install the last commit with pip and no Go, in each way, and run it
+	PYTHON=$(PYTHON) bash scripts/test-install.sh
 
 test-slurm: ## install Slurm and run a study through it (Debian, as root)
 	bash scripts/test-slurm.sh
@@ -88,7 +93,7 @@ lint-proto: .venv/lint-ready
 lint-python: .venv/lint-ready
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
-	.venv/bin/mypy --strict sdk/python/src $(filter-out $(wildcard examples/plugins/*/test_*.py),$(wildcard examples/plugins/*/*.py))
+	.venv/bin/mypy --strict sdk/python/src sdk/python/hatch_build.py $(filter-out $(wildcard examples/plugins/*/test_*.py),$(wildcard examples/plugins/*/*.py))
 	set -e; for folder in $(sort $(dir $(wildcard scripts/*.py bench/*.py compat/*.py))); do \
 		.venv/bin/mypy --strict --ignore-missing-imports $$folder; \
 	done
@@ -122,7 +127,7 @@ $(PROTOC_GEN_GO):
 $(PROTOC_GEN_GO_GRPC):
 	$(call go-install,google.golang.org/grpc/cmd/protoc-gen-go-grpc)
 
-.venv/ready: sdk/python/requirements/test.txt sdk/python/pyproject.toml
+.venv/ready: sdk/python/requirements/test.txt sdk/python/pyproject.toml sdk/python/hatch_build.py sdk/python/src/visibias/_version.py
 .venv-bench/ready: bench/requirements.txt
 .venv-generate/ready: sdk/python/requirements/generate.txt
 .venv/ready .venv-bench/ready .venv-generate/ready:

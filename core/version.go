@@ -1,17 +1,18 @@
 package core
 
-import "runtime/debug"
+import (
+	"io/fs"
+	"regexp"
+	"sync"
 
-// version is set by the linker in `make install` and `make dist`.
-var version string
+	_ "github.com/visibias/visibias" // fills sdksource.Tree
+	"github.com/visibias/visibias/internal/sdksource"
+)
 
-// Version returns the version of visibias.
-func Version() string {
-	if version != "" {
-		return version
-	}
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Path == "github.com/visibias/visibias" && info.Main.Version != "" && info.Main.Version != "(devel)" {
-		return info.Main.Version
-	}
-	return "devel"
-}
+var version = sync.OnceValue(func() string {
+	source, _ := fs.ReadFile(sdksource.Tree, "sdk/python/src/visibias/_version.py") // it is embedded
+	return string(regexp.MustCompile(`__version__ = "(.+)"`).FindSubmatch(source)[1])
+})
+
+// Version returns the version of visibias, which the program and its Python package share.
+func Version() string { return version() }

@@ -35,6 +35,24 @@ def host(tmp_path_factory):
 
 
 @pytest.fixture
+def api(host, tmp_path, monkeypatch):
+    """Have the Python API drive that host, in an empty working folder."""
+    monkeypatch.setattr("visibias._program.find", lambda: str(host))
+    monkeypatch.chdir(tmp_path)
+
+
+def small(**keys):
+    """Return a study that takes a moment."""
+    return {
+        "version": 1,
+        "draws": 2,
+        "instrument": {"layout": {"square": 3}},
+        "bands": {"edges": [28, 88, 148]},
+        "systematics": [{"plugin": "gain", "params": {"rms": 0.01}}],
+    } | keys
+
+
+@pytest.fixture
 def study(host, tmp_path_factory):
     """Return a function that runs a study file, or a list of systematics, on a small array."""
 

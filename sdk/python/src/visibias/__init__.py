@@ -1,11 +1,18 @@
-"""Write a plugin for visibias: a model of one of an interferometer's errors.
+"""How large may each instrumental error of a CMB polarization interferometer be?
 
-A plugin is a subclass of `Plugin` with parameters and a method for each stage of
+`run`, `tolerance`, `forecast`, `sweep`, `simulate` and `estimate` are the program's commands.
+Each gives a `Result`, and `load` opens a stored one.
+
+    result = visibias.run("study.yaml", set={"draws": 20}, out="results")
+    result["spectra"]["BB"]["alpha"]
+
+A plugin models one error. It is a subclass of `Plugin` with parameters and a method for each stage of
 
     V_jk = INT d2x J_j G_j(x - d_j) S(x) G_k(x - d_k)^H J_k^H exp(-2 pi i u_jk.x)
 
 that it perturbs: `pattern` (G), `pointing` (d), `jones` (J), or `baseline` or `visibility` (V).
-Its script ends by calling `serve`. Units are SI and radians; visibilities are in uK sr.
+Its script ends by calling `serve`, or the class itself is put in a study.
+Units are SI and radians; visibilities are in uK sr.
 
     class Phase(visibias.Plugin):
         '''A random phase for each antenna.'''
@@ -22,17 +29,22 @@ Its script ends by calling `serve`. Units are SI and radians; visibilities are i
         visibias.serve(Phase)
 """
 
+from ._jobs import estimate, forecast, run, simulate, sweep, tolerance
 from ._parameters import parameter
 from ._pattern import Pattern, PatternRequest
 from ._plugin import Needs, ParameterError, Plugin
+from ._program import InputError
 from ._requests import BaselineRequest, Offsets, Request, VisibilityRequest
+from ._result import Result, load
 from ._serve import serve
 from ._setup import Beam, Channel, Season, Setup, Site
+from ._version import __version__
 
 __all__ = [
     "BaselineRequest",
     "Beam",
     "Channel",
+    "InputError",
     "Needs",
     "Offsets",
     "ParameterError",
@@ -40,10 +52,19 @@ __all__ = [
     "PatternRequest",
     "Plugin",
     "Request",
+    "Result",
     "Season",
     "Setup",
     "Site",
     "VisibilityRequest",
+    "__version__",
+    "estimate",
+    "forecast",
+    "load",
     "parameter",
+    "run",
     "serve",
+    "simulate",
+    "sweep",
+    "tolerance",
 ]
