@@ -45,6 +45,12 @@ func (d *dayDraw) steadyMeans(later []afterJones) ([]sdk.Matrix, error) {
 	return nil, err
 }
 
+// turnsWithInstrument reports whether the beams would differ on the sky if the instrument turned.
+func (e *errorDraw) turnsWithInstrument() bool {
+	// Patterns that no offset on the sky meets are steady in the instrument's frame, round or not.
+	return e.onInstrument != nil || e.patterns != nil && (e.onSky == nil || e.patterns.asymmetry() > e.channel.options.Accuracy/4)
+}
+
 // estimateHarmonics returns about the last harmonic that matters, from the
 // expansion of a Gaussian shifted by the mean offset of two antennas.
 func (e *errorDraw) estimateHarmonics() int {

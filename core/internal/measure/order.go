@@ -28,11 +28,11 @@ func (d *dayDraw) chooseOrder(e *errorDraw, p *patterns, offsets [][2]sdk.Offset
 	const margin = 4 // orders that a probe needs beyond those that it judges
 	probe := d.beamOrder + 8 + margin
 	if p != nil {
-		// The probe must reach a sidelobe anywhere in the grid where the product can be large.
-		edge := 0.75 * float64(p.grid.Size/2) * p.grid.Spacing / d.obs.Beam.Scale()
+		// The probe must reach a sidelobe anywhere in the grid where the product is large.
+		edge := min(0.75*float64(p.grid.Size/2)*p.grid.Spacing, p.extent(d.options.Accuracy/10)) / d.obs.Beam.Scale()
 		probe = max(probe, int(edge*edge/2)+margin)
 	}
-	for ; ; probe *= 2 {
+	for ; ; probe += probe / 2 {
 		probe = min(probe, maxOrder+margin)
 		tails := e.tails(ruleOf(probe), p, offsets)
 		for order := d.beamOrder; order <= probe-margin; order++ {

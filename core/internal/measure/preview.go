@@ -98,7 +98,7 @@ func (e *errorDraw) patternChanges() []change {
 		for i := range e.grid.Points() {
 			var g sdk.Matrix
 			for l := range e.patterns.matrices {
-				addScaled(&g, e.patterns.planes[l][j][i], &e.patterns.matrices[l])
+				addScaled(&g, e.patterns.planes[l].each()[j][i], &e.patterns.matrices[l])
 			}
 			changes[j].add(nominal.At(i), g)
 		}

@@ -9,46 +9,6 @@ import (
 	"github.com/visibias/visibias/sdk"
 )
 
-// patterns holds each antenna's pattern as a sum of real planes, each times a
-// matrix that all antennas share: G_j(x) = sum over l of planes[l][j](x) matrices[l].
-// A draw's cost grows as the square of their number, which is 1 for a scalar beam and at most 8.
-type patterns struct {
-	grid     sdk.Grid
-	planes   [][][]float64
-	matrices []sdk.Matrix
-}
-
-// splitPatterns finds the fewest planes: none that is zero, and none twice.
-func splitPatterns(p *sdk.Pattern, antennas int) *patterns {
-	var parts [8][][]float64
-	zero := make([]float64, p.Grid.Points())
-	for j := range antennas {
-		planes := p.Antenna(j)
-		for element := range 4 {
-			re, im := planes.Element(element/2, element%2)
-			for part, plane := range [2][]float64{re, im} {
-				if plane == nil {
-					plane = zero
-				}
-				parts[2*element+part] = append(parts[2*element+part], plane)
-			}
-		}
-	}
-	same := func(a, b []float64) bool { return &a[0] == &b[0] || slices.Equal(a, b) }
-	split := &patterns{grid: p.Grid}
-	for i, planes := range parts {
-		if i > 0 && !slices.ContainsFunc(planes, func(plane []float64) bool { return !same(plane, zero) }) {
-			continue
-		}
-		l := slices.IndexFunc(split.planes, func(earlier [][]float64) bool { return slices.EqualFunc(earlier, planes, same) })
-		if l < 0 {
-			l, split.planes, split.matrices = len(split.planes), append(split.planes, planes), append(split.matrices, sdk.Matrix{})
-		}
-		split.matrices[l][i/4][i/2%2] += [2]complex128{1, 1i}[i%2]
-	}
-	return split
-}
-
 // responses holds the antennas' shifted patterns at the nodes of a rule, in the
 // form of patterns but with the feeds' basis in the matrices.
 type responses struct {
@@ -56,9 +16,9 @@ type responses struct {
 	matrices []sdk.Matrix
 	planes   linalg.Matrix
 
-	alongX, alongY, half linalg.Matrix
-	nominal              beam.Grid
-	x, y                 []float64
+	alongX, alongY, half, terms linalg.Matrix
+	nominal                     beam.Grid
+	x, y                        []float64
 }
 
 func (r *responses) plane(antenna int32, l int) []float64 {
@@ -88,6 +48,10 @@ func (r *responses) evaluate(e *errorDraw, at *rule, p *patterns, offsets [][2]s
 	}
 	antennas := len(c.setup.Antennas)
 	r.planes.Resize(antennas*len(r.matrices), at.stride)
+	if p != nil && offsets == nil {
+		r.unshifted(p, c.obs.Beam.Scale())
+		return
+	}
 	var tabulated *sdk.Offset
 	for j := range antennas {
 		for feed := range feeds {
@@ -105,9 +69,30 @@ func (r *responses) evaluate(e *errorDraw, at *rule, p *patterns, offsets [][2]s
 				if clear(dst[at.size*at.size:]); p == nil {
 					r.shiftNominal(dst, c.obs.Beam, d)
 				} else {
-					r.interpolate(dst, p.grid, p.planes[l][j])
+					r.interpolate(dst, p.grid, p.planes[l].each()[j])
 				}
 			}
+		}
+	}
+}
+
+// unshifted interpolates only the terms of the patterns, which are often far fewer than the antennas.
+func (r *responses) unshifted(p *patterns, scale float64) {
+	sincTable(&r.alongX, r.rule, scale, p.grid, 0)
+	sincTable(&r.alongY, r.rule, scale, p.grid, 0)
+	for l, set := range p.planes {
+		own := linalg.Matrix{Rows: r.planes.Rows / len(p.planes), Cols: r.planes.Cols, Stride: len(p.planes) * r.planes.Stride, Data: r.planes.Data[l*r.planes.Stride:]}
+		terms := own
+		if set.coefficients.Rows > 0 {
+			r.terms.Resize(len(set.terms), own.Cols)
+			terms = r.terms
+		}
+		for k, term := range set.terms {
+			clear(terms.Row(k)[r.rule.size*r.rule.size:])
+			r.interpolate(terms.Row(k), p.grid, term)
+		}
+		if set.coefficients.Rows > 0 {
+			linalg.Mul(own, 1, set.coefficients, terms, 0)
 		}
 	}
 }
