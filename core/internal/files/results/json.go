@@ -53,7 +53,7 @@ type Values []float64
 
 // MarshalJSON writes an array.
 func (v Values) MarshalJSON() ([]byte, error) {
-	text := []byte{'['}
+	text := append(make([]byte, 0, 8*len(v)+2), '[')
 	for _, x := range v {
 		text = append(Number(x).append(text), ',')
 	}
@@ -68,28 +68,57 @@ func (v *Values) UnmarshalJSON(data []byte) error {
 	} else if data[0] != '[' {
 		return errors.New("an array of numbers is expected")
 	}
-	*v = Values{}
-	for field := range bytes.FieldsFuncSeq(data[1:len(data)-1], func(r rune) bool { return r == ',' || r <= ' ' }) {
+	*v = make(Values, 0, bytes.Count(data, []byte(","))+1)
+	for rest := bytes.TrimSpace(data[1 : len(data)-1]); len(rest) > 0; {
+		var field []byte
 		var n Number
-		if err := n.UnmarshalJSON(field); err != nil {
-			return err
+		if field, rest, _ = bytes.Cut(rest, []byte(",")); !n.readShort(field) {
+			if err := n.UnmarshalJSON(bytes.TrimSpace(field)); err != nil {
+				return err
+			}
 		}
 		*v = append(*v, float64(n))
 	}
 	return nil
 }
 
+// readShort reads a decimal of up to 15 digits with no exponent, as most in details.json are. Its digits
+// and its power of ten are then exact, so that their quotient is rounded as strconv would round it.
+func (n *Number) readShort(text []byte) bool {
+	whole, scale, sign, digits := 0.0, 0.0, 1.0, 0
+	for _, c := range text {
+		switch {
+		case '0' <= c && c <= '9' && digits < 15:
+			whole, scale, digits = 10*whole+float64(c-'0'), 10*scale, digits+1
+		case c == '.':
+			scale = 1
+		case c == '-':
+			sign = -1
+		case c != ' ':
+			return false
+		}
+	}
+	*n = Number(sign * whole / max(scale, 1))
+	return digits > 0
+}
+
 // Rounded returns values to some significant digits, which keeps long tables short.
 func Rounded(values []float64, digits int) Values {
+	const exactPowers = 22
 	rounded := make(Values, len(values))
 	for i, x := range values {
+		// Scaling gives what numeric.Round does, and sooner, unless it lands near a tie.
+		if shift := float64(digits-1) - math.Floor(math.Log10(math.Abs(x))); digits < 10 && 0 <= shift && shift <= exactPowers {
+			scale := math.Pow10(int(shift))
+			if whole := math.Round(x * scale); math.Abs(x*scale-whole) < 0.499 {
+				rounded[i] = whole / scale
+				continue
+			}
+		}
 		rounded[i] = numeric.Round(x, digits)
 	}
 	return rounded
 }
-
-// isNumber reports whether a trimmed line of indented JSON is an element of an array of numbers.
-func isNumber(line []byte) bool { return strings.IndexByte("-0123456789n", line[0]) >= 0 }
 
 // Write writes a document as indented JSON, with each array of numbers on one line.
 func Write(w io.Writer, document any) error {
@@ -103,25 +132,46 @@ func Write(w io.Writer, document any) error {
 	return err
 }
 
-// indent starts each line but the first with a margin of spaces.
+// indent is json.MarshalIndent but for arrays of numbers. Each line but the first starts with a margin.
 func indent(document any, margin string) ([]byte, error) {
-	indented, err := json.MarshalIndent(document, margin, "  ")
+	compact, err := json.Marshal(document)
 	if err != nil {
 		return nil, err
 	}
-	out, joining := make([]byte, 0, len(indented)/2), false
-	for line := range bytes.SplitSeq(indented, []byte("\n")) {
-		trimmed := bytes.TrimLeft(line, " ")
-		switch number := isNumber(trimmed); {
-		case number && joining:
-			out = append(append(out, ' '), trimmed...)
-		case number || joining && trimmed[0] == ']':
-			out, joining = append(out, trimmed...), number
-		case len(out) == 0:
-			out = append(out, line...)
+	out, depth := make([]byte, 0, len(compact)*5/4), 0
+	newLine := func() { out = append(out, "\n"+margin+strings.Repeat("  ", depth)...) }
+	for rest := compact; len(rest) > 0; {
+		c, size := rest[0], 1
+		switch c {
+		case '"':
+			for ; rest[size] != '"'; size++ {
+				if rest[size] == '\\' {
+					size++
+				}
+			}
+			size++
+			out = append(out, rest[:size]...)
+		case '[', '{':
+			if end := bytes.IndexAny(rest[1:], `[]{}"tf`) + 1; rest[end] == ']' && c == '[' || rest[1] == '}' {
+				size = end + 1
+				out = append(out, bytes.ReplaceAll(rest[:size], []byte(","), []byte(", "))...)
+				break
+			}
+			out, depth = append(out, c), depth+1
+			newLine()
+		case ']', '}':
+			depth--
+			newLine()
+			out = append(out, c)
+		case ',':
+			out = append(out, c)
+			newLine()
+		case ':':
+			out = append(out, ": "...)
 		default:
-			out, joining = append(append(out, '\n'), line...), false
+			out = append(out, c)
 		}
+		rest = rest[size:]
 	}
 	return out, nil
 }

@@ -2,12 +2,16 @@ package results
 
 import (
 	"bytes"
+	"encoding/json"
+	"io"
 	"math"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
 
+	"github.com/visibias/visibias/core/internal/numeric"
 	"github.com/visibias/visibias/internal/fault"
 )
 
@@ -37,6 +41,55 @@ func TestNumbersAndTextComeBackExactly(t *testing.T) {
 	for i, got := range back.BandCovariance[0] {
 		if got != values[i] && (!math.IsNaN(got) || !math.IsNaN(values[i])) {
 			t.Errorf("%g came back as %g", values[i], got)
+		}
+	}
+}
+
+func TestShortCutsGiveWhatStrconvDoes(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	values := []float64{0, math.Copysign(0, -1), 0.12345, 1234.5, 9999.5, 0.001, 1000, math.Nextafter(1000, 0), math.Inf(1)}
+	for range 20000 {
+		values = append(values, numeric.Round(random.NormFloat64()*math.Pow10(random.IntN(40)-30), 1+random.IntN(17)))
+	}
+	for i, got := range Rounded(values, 4) {
+		if want := numeric.Round(values[i], 4); math.Float64bits(got) != math.Float64bits(want) {
+			t.Fatalf("%v is rounded to %v, want %v", values[i], got, want)
+		}
+	}
+	text, _ := Values(values).MarshalJSON()
+	var back Values
+	if err := json.Unmarshal(text, &back); err != nil || len(back) != len(values) {
+		t.Fatal(err)
+	}
+	for i, want := range values {
+		if Number(want).Known() && math.Float64bits(back[i]) != math.Float64bits(want) {
+			t.Fatalf("%v came back as %v", want, back[i])
+		}
+	}
+	for _, text := range []string{`[[1, 2]]`, `["1"]`, `[1, {"a": 2}]`, `[true]`} {
+		if err := json.Unmarshal([]byte(text), &back); err == nil {
+			t.Errorf("%s is read as %v", text, back)
+		}
+	}
+}
+
+func TestAllButArraysOfNumbersAreIndentedAsUsual(t *testing.T) {
+	document := map[string]any{`a"[1,\`: []any{"x,y]", 1, true}, "b": map[string]any{}, "c": []any{}, "d": []any{map[string]any{"e": nil}, []bool{false}}}
+	var got bytes.Buffer
+	want, _ := json.MarshalIndent(document, "", "  ")
+	if err := Write(&got, document); err != nil || got.String() != string(want)+"\n" {
+		t.Errorf("got %s (%v), want %s", &got, err, want)
+	}
+}
+
+func BenchmarkWriteDetails(b *testing.B) {
+	random, values := rand.New(rand.NewPCG(1, 2)), make([]float64, 150000) // as many as the default study has
+	for i := range values {
+		values[i] = 30 * random.NormFloat64()
+	}
+	for b.Loop() {
+		if err := Write(io.Discard, Details{Coverage: &Coverage{U: Rounded(values, 4)}}); err != nil {
+			b.Fatal(err)
 		}
 	}
 }

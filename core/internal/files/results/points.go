@@ -7,9 +7,11 @@ import (
 )
 
 // SweptPoint is a point of a sweep with its document decoded: Budget if the job is tolerance, and otherwise Results.
+// One that failed has neither.
 type SweptPoint struct {
 	Index   []int // of its value on each axis
 	Folder  string
+	Error   string
 	Results *Results
 	Budget  *Budget
 }
@@ -22,44 +24,43 @@ func (p SweptPoint) Provenance() *Provenance {
 	return &p.Results.Provenance
 }
 
-// Decode returns the points of a sweep that did not fail, less their windows, which are most of their size.
-// It gives an error unless there are some, each has a document, and with the others they fill the axes.
-func (s *Sweep) Decode() ([]SweptPoint, error) {
+// Decode returns the points of a sweep that were done, less their windows, and those that failed. They must fill the axes, and one must be done.
+func (s *Sweep) Decode() (done, failed []SweptPoint, err error) {
 	size := 1
 	for _, a := range s.Axes {
 		if size = min(size*len(a.Labels), len(s.Points)+1); a.Numbers != nil && len(a.Numbers) != len(a.Labels) {
-			return nil, fmt.Errorf("the numbers of %s do not match its labels", a.Key)
+			return nil, nil, fmt.Errorf("the numbers of %s do not match its labels", a.Key)
 		}
 	}
 	if len(s.Axes) == 0 || size == 0 || size != len(s.Points) {
-		return nil, errors.New("its points do not match its axes")
+		return nil, nil, errors.New("its points do not match its axes")
 	}
-	var points []SweptPoint
 	for i, stored := range s.Points {
-		if stored.Error != "" {
-			continue
-		}
-		p := SweptPoint{Index: make([]int, len(s.Axes)), Folder: stored.Folder}
+		p := SweptPoint{Index: make([]int, len(s.Axes)), Folder: stored.Folder, Error: stored.Error}
 		for a, rest := len(s.Axes)-1, i; a >= 0; a-- {
 			n := len(s.Axes[a].Labels)
 			p.Index[a], rest = rest%n, rest/n
+		}
+		if p.Error != "" {
+			failed = append(failed, p)
+			continue
 		}
 		var into any = &p.Results
 		if s.Job == "tolerance" {
 			into = &p.Budget
 		}
 		if err := json.Unmarshal(stored.Result, into); err != nil {
-			return nil, fmt.Errorf("point %d: %w", i, err)
+			return nil, nil, fmt.Errorf("point %d: %w", i, err)
 		}
 		if p.Budget == nil && (p.Results == nil || s.Job == "run" && p.Results.Verdict == nil) {
-			return nil, fmt.Errorf("point %d has no result", i)
+			return nil, nil, fmt.Errorf("point %d has no result", i)
 		}
-		if points = append(points, p); p.Results != nil {
-			p.Results.Windows = nil
+		if done = append(done, p); p.Results != nil {
+			p.Results.Windows = nil // most of its size
 		}
 	}
-	if points == nil {
-		return nil, errors.New("all its points failed")
+	if done == nil {
+		return nil, nil, errors.New("all its points failed")
 	}
-	return points, nil
+	return done, failed, nil
 }

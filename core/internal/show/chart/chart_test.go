@@ -3,6 +3,7 @@ package chart
 import (
 	"bytes"
 	"image"
+	"image/color"
 	"image/png"
 	"math"
 	"math/rand/v2"
@@ -88,7 +89,7 @@ func firstImage(t *testing.T, d *Field) image.Image {
 	t.Helper()
 	var canvas recorder.Canvas
 	axis := Axis{Min: -1, Max: 1}
-	frame{draw.NewCanvas(&canvas, 156, 156), axis, axis}.field(d, newTypesetter().style(detailSize))
+	frame{draw.NewCanvas(&canvas, column.frameHeight, column.frameHeight), axis, axis}.field(d, newTypesetter().style(detailSize))
 	for _, action := range canvas.Actions {
 		if drawn, ok := action.(*recorder.DrawImage); ok {
 			return drawn.Image
@@ -111,66 +112,86 @@ func TestImagesHaveNorthUpAndEastRight(t *testing.T) {
 	}
 }
 
-func TestOutlinesSpanWhatTheFontMeasures(t *testing.T) {
-	const text = "αβσ ℓμπ−×…H"
+func TestTheFontHasOurSymbols(t *testing.T) {
 	types := newTypesetter()
-	style := types.style(100)
-	var canvas recorder.Canvas
-	types.Draw(newPDFCanvas(&canvas), text, style, vg.Point{})
-	right := vg.Length(0)
-	for _, part := range canvas.Actions[len(canvas.Actions)-1].(*recorder.Fill).Path {
-		right = max(right, part.Pos.X)
-	}
-	if bearing := style.Width(text) - right; bearing < 0 || bearing > 10 { // that of H is under a tenth of an em
-		t.Errorf("the outlines end at %v, and the text at %v", right, style.Width(text))
-	}
-	for _, r := range text {
-		if index, _ := types.Fonts.Lookup(style.Font, 1).Face.GlyphIndex(nil, r); index == 0 {
+	for _, r := range "αβσℓμπ−×±…" {
+		if index, _ := types.Fonts.Lookup(types.style(1).Font, 1).Face.GlyphIndex(nil, r); index == 0 {
 			t.Errorf("the font lacks %c", r)
 		}
 	}
 }
 
-// Poppler is the other program here. The map is blue in the south and red in the north, and so is its colour bar.
-func TestPDFHasItsImagesUpright(t *testing.T) {
+// raster has Poppler, which must find nothing to mend, draw a PDF at a pixel to the point.
+func raster(t *testing.T, pdf []byte) image.Image {
+	t.Helper()
 	pdftoppm, err := exec.LookPath("pdftoppm")
 	if err != nil {
 		t.Skip("pdftoppm is not on PATH")
 	}
-	axis := Axis{Max: 1}
-	r, err := Figure{Panels: []Panel{{X: axis, Y: axis, Field: &Field{Size: 2, Block: 1, Scale: Signed, Values: []float64{-1, -1, 1, 1}}}}}.Render()
-	if err != nil {
-		t.Fatal(err)
-	}
+	var complaints strings.Builder
 	command := exec.CommandContext(t.Context(), pdftoppm, "-png", "-r", "72", "-")
-	command.Stdin = bytes.NewReader(r.PDF)
+	command.Stdin, command.Stderr = bytes.NewReader(pdf), &complaints
 	output, err := command.Output()
-	if err != nil {
-		t.Fatal(err)
+	if err != nil || complaints.Len() > 0 {
+		t.Fatal(err, &complaints)
 	}
 	img, err := png.Decode(bytes.NewReader(output))
 	if err != nil {
 		t.Fatal(err)
 	}
-	foot := r.Panels[0].Height - footHeight
-	for _, x := range []int{leftMargin + 20, leftMargin + 156 + 3} {
-		southRed, _, southBlue, _ := img.At(x, foot-10).RGBA()
-		northRed, _, northBlue, _ := img.At(x, foot-156+10).RGBA()
-		if southBlue <= southRed || northRed <= northBlue {
-			t.Errorf("at x = %d the south is %v and the north %v", x, img.At(x, foot-10), img.At(x, foot-156+10))
+	return img
+}
+
+func TestPDFTextSpansWhatTheFontMeasures(t *testing.T) {
+	const text = "Hαβσ ℓμπ−×…H"
+	types := newTypesetter()
+	style := types.style(50)
+	length := int(style.Width(text))
+	// The bearings of H are under a tenth of an em, and its height is 0.69.
+	for angle, want := range map[float64]image.Rectangle{0: image.Rect(100, 465, 100+length, 500), math.Pi / 2: image.Rect(65, 500-length, 100, 500)} {
+		page := &pdfPage{forms: map[*glyph]int{}}
+		c := &canvas{formats: []format{page}}
+		c.Translate(vg.Point{X: 100, Y: 100})
+		c.Rotate(angle)
+		c.FillString(types.Fonts.Lookup(style.Font, 50), vg.Point{}, text)
+		img := raster(t, page.document(vg.Point{X: 600, Y: 600}))
+		var inked image.Rectangle
+		for i := range 600 * 600 {
+			if red, _, _, _ := img.At(i%600, i/600).RGBA(); red < 0x8000 {
+				inked = inked.Union(image.Rect(i%600, i/600, i%600+1, i/600+1))
+			}
+		}
+		if !inked.In(want.Inset(-12)) || !want.Inset(5).In(inked) { // some letters descend
+			t.Errorf("at an angle of %g the ink covers %v, want about %v", angle, inked, want)
 		}
 	}
 }
 
-// The mending depends on how gonum spells its SVG.
-func TestSVGIsMended(t *testing.T) {
-	axis := Axis{Max: 1}
-	r, err := Figure{Panels: []Panel{{Title: "map", X: axis, Y: axis, Field: &Field{Size: 1, Values: []float64{1}}}}}.Render()
-	if err != nil {
-		t.Fatal(err)
+// The map is blue in the south and red in the north, and so is its colour bar. The crowd beside it has one bit to a pixel.
+func TestPDFHasItsImagesUpright(t *testing.T) {
+	axis, corner := Axis{Max: 1}, slices.Repeat([]float64{0.75}, crowd+1)
+	r := Figure{Panels: []Panel{
+		{X: axis, Y: axis, Field: &Field{Size: 2, Block: 1, Scale: Signed, Values: []float64{-1, -1, 1, 1}}},
+		{X: axis, Y: axis, Field: &Field{X: corner, Y: corner, Radius: 0.1}},
+	}}.Render()
+	img, foot, side := raster(t, r.PDF), r.Panels[0].Height-footHeight, int(column.frameHeight)
+	for _, x := range []int{leftMargin + 20, leftMargin + side + 3} {
+		southRed, _, southBlue, _ := img.At(x, foot-10).RGBA()
+		northRed, _, northBlue, _ := img.At(x, foot-side+10).RGBA()
+		if southBlue <= southRed || northRed <= northBlue {
+			t.Errorf("at x = %d the south is %v and the north %v", x, img.At(x, foot-10), img.At(x, foot-side+10))
+		}
 	}
-	count := func(text string) int { return bytes.Count(r.SVG, []byte(text)) }
-	if count("<text") == 0 || count("<text") != count("sans-serif") || count(`"none" xlink:href="data:image/png`) != 2 || count("<svg") != 1 {
-		t.Errorf("got %s", r.SVG)
+	x := int(column.width) + leftMargin - 6 + side*3/4
+	isBlue := func(c color.Color) bool { red, _, blue, _ := c.RGBA(); return blue > 2*red }
+	if north, south := img.At(x, foot-side*3/4), img.At(x, foot-side/4); !isBlue(north) || isBlue(south) {
+		t.Errorf("the crowd is %v in the north-east, and %v in the south-east", north, south)
+	}
+}
+
+func TestNumbersAreWrittenToAHundredth(t *testing.T) {
+	var m markup
+	if m.numbers(0, -0.004, -0.05, 12.3, 7, 264.996); string(m) != "0 0 -0.05 12.30 7 265" {
+		t.Errorf("got %s", m)
 	}
 }

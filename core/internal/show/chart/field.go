@@ -1,6 +1,7 @@
 package chart
 
 import (
+	"bytes"
 	"image"
 	"image/color"
 	"math"
@@ -21,12 +22,11 @@ type Field struct {
 	// Block, if not 0, makes the grid's cells crisp, and rules it after each Block of them.
 	Block int
 
-	X, Y   []float64
-	Radius float64   // of a dot, in the units of the axes
-	DX, DY []float64 // an arrow on each dot, in the units of the axes; left out of a crowd
-	Rings  []float64 // radii of circles about the origin, which must fit the axes
-
-	image image.Image // of a crowd, drawn once for both formats
+	X, Y     []float64
+	Mirrored bool      // each dot also stands opposite the origin
+	Radius   float64   // of a dot, in the units of the axes
+	DX, DY   []float64 // an arrow on each dot, in the units of the axes; left out of a crowd
+	Rings    []float64 // radii of circles about the origin, which must fit the axes
 }
 
 // Scale maps values to colours.
@@ -108,11 +108,8 @@ func (f frame) field(d *Field, style text.Style) {
 	switch {
 	case d.Size > 0:
 		f.grid(d, colours)
-	case len(d.X) > crowd:
-		if d.image == nil {
-			d.image = f.crowdImage(d, colours)
-		}
-		f.DrawImage(f.Rectangle, d.image)
+	case d.crowded():
+		f.DrawImage(f.Rectangle, f.crowdImage(d, colours))
 	default:
 		f.dots(d, colours)
 	}
@@ -139,8 +136,10 @@ func (f frame) grid(d *Field, colours colouring) {
 	img := image.NewPaletted(image.Rect(0, 0, side, side), colours.palette)
 	for i := range d.Values {
 		index, x, y := colours.index(d.Values, i), i%d.Size*zoom, (d.Size-1-i/d.Size)*zoom
-		for k := range zoom * zoom {
-			img.Pix[(y+k/zoom)*side+x+k%zoom] = index
+		for row := range zoom {
+			for column := range zoom {
+				img.Pix[(y+row)*side+x+column] = index
+			}
 		}
 	}
 	f.DrawImage(f.Rectangle, img)
@@ -152,10 +151,20 @@ func (f frame) grid(d *Field, colours colouring) {
 	f.stroke(draw.LineStyle{Color: Grey, Width: 0.4}, lines...)
 }
 
+func (d *Field) crowded() bool { return len(d.X)*len(d.sides()) > crowd }
+
+// sides returns the signs that the place of a dot takes.
+func (d *Field) sides() []float64 {
+	if d.Mirrored {
+		return []float64{1, -1}
+	}
+	return []float64{1}
+}
+
 // dotRadius keeps dots visible in a sparse array, and modest in a small one.
 func (f frame) dotRadius(d *Field) vg.Length {
 	least := vg.Length(1.2)
-	if len(d.X) > crowd {
+	if d.crowded() {
 		least = 0.6
 	}
 	return min(max(f.length(d.Radius), least), 7)
@@ -163,9 +172,7 @@ func (f frame) dotRadius(d *Field) vg.Length {
 
 func (f frame) crowdImage(d *Field, colours colouring) image.Image {
 	img := image.NewPaletted(image.Rect(0, 0, resolution, resolution), colours.palette)
-	for i := range img.Pix {
-		img.Pix[i] = colours.blank()
-	}
+	img.Pix = bytes.Repeat([]byte{colours.blank()}, len(img.Pix))
 	radius := float64(f.dotRadius(d)/f.Size().X) * resolution
 	reach := int(radius)
 	var disc []int // offsets of its pixels from its centre
@@ -176,17 +183,20 @@ func (f frame) crowdImage(d *Field, colours colouring) image.Image {
 			}
 		}
 	}
+	sides := d.sides()
 	for i := range d.X {
 		if !drawable(d.X[i]) || !drawable(d.Y[i]) {
 			continue
 		}
-		x, y, index := f.x.fraction(d.X[i])*resolution, (1-f.y.fraction(d.Y[i]))*resolution, colours.index(d.Values, i)
-		left, top := int(x), int(y)
-		if min(left, top) < reach || max(left, top) >= resolution-reach {
-			continue
-		}
-		for _, offset := range disc {
-			img.Pix[top*resolution+left+offset] = index
+		index := colours.index(d.Values, i)
+		for _, side := range sides {
+			left, top := int(f.x.fraction(side*d.X[i])*resolution), int((1-f.y.fraction(side*d.Y[i]))*resolution)
+			if min(left, top) < reach || max(left, top) >= resolution-reach {
+				continue
+			}
+			for _, offset := range disc {
+				img.Pix[top*resolution+left+offset] = index
+			}
 		}
 	}
 	return img
@@ -205,7 +215,9 @@ func (f frame) dots(d *Field, colours colouring) {
 			continue
 		}
 		index := colours.index(d.Values, i)
-		paths[index] = append(paths[index], circle(at, radius)...)
+		for _, side := range d.sides() {
+			paths[index] = append(paths[index], circle(f.point(side*d.X[i], side*d.Y[i]), radius)...)
+		}
 		if d.DX != nil && math.Hypot(d.DX[i], d.DY[i]) > 0 {
 			tip, angle := f.point(d.X[i]+d.DX[i], d.Y[i]+d.DY[i]), math.Atan2(d.DY[i], d.DX[i])
 			barb := min(0.35*f.length(math.Hypot(d.DX[i], d.DY[i])), 4)

@@ -1,14 +1,10 @@
 package chart
 
 import (
-	"bytes"
 	"fmt"
-	"strings"
 
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
-	"gonum.org/v1/plot/vg/vgpdf"
-	"gonum.org/v1/plot/vg/vgsvg"
 )
 
 // Rendered is a figure as files, all on white.
@@ -25,15 +21,8 @@ type Image struct {
 	Width, Height int
 }
 
-// mendSVG names fonts of the same metrics for machines without Liberation, and makes gonum's images fill their box.
-// Users' text cannot match, as its quotation marks are escaped.
-var mendSVG = strings.NewReplacer(
-	`style="font-family:Liberation Sans;font-variant:normal;`, `style="font-family:Liberation Sans,Arial,Helvetica,sans-serif;`,
-	`xlink:href="data:image/jpg`, `preserveAspectRatio="none" xlink:href="data:image/png`,
-)
-
 // Render draws the figure, which must have a panel.
-func (f Figure) Render() (*Rendered, error) {
+func (f Figure) Render() *Rendered {
 	s, types := f.shape(), newTypesetter()
 	panels, height := f.place(s, types)
 	columns := min(len(panels), s.columns)
@@ -43,16 +32,18 @@ func (f Figure) Render() (*Rendered, error) {
 	rows := (len(panels) + columns - 1) / columns
 	sheet := vg.Point{X: vg.Length(columns) * s.width, Y: vg.Length(rows) * height}
 
-	r := &Rendered{Columns: s.columns}
-	pdf := vgpdf.New(sheet.X, sheet.Y)
-	page := draw.NewCanvas(newPDFCanvas(pdf), sheet.X, sheet.Y)
+	r, pdf := &Rendered{Columns: s.columns}, &pdfPage{forms: map[*glyph]int{}}
+	pdf.write("1 g ")
+	pdf.operator("re f", 0, 0, sheet.X, sheet.Y)
 	var body []byte
 	for i, p := range panels {
 		left, top := vg.Length(i%columns)*s.width, vg.Length(i/columns)*height
-		p.draw(draw.Crop(page, left, left+s.width-sheet.X, sheet.Y-top-height, -top))
-		image, drawing := p.image(height)
+		pdf.write("q ")
+		pdf.operator("cm", 1, 0, 0, 1, left, sheet.Y-top-height)
+		image, drawing := p.image(height, pdf)
+		pdf.write("Q\n")
 		r.Panels = append(r.Panels, image)
-		body = fmt.Appendf(body, "<g transform=\"translate(%g,%g)\">\n%s</g>\n", left, top, drawing)
+		body = append(append(fmt.Appendf(body, "<g transform=\"translate(%g,%g)\">\n", left, top), drawing...), "</g>\n"...)
 	}
 	if s != column {
 		panels, height = f.place(column, types)
@@ -61,26 +52,13 @@ func (f Figure) Render() (*Rendered, error) {
 			r.Narrow = append(r.Narrow, image)
 		}
 	}
-	var file bytes.Buffer
-	_, err := pdf.WriteTo(&file)
-	r.SVG, r.PDF = svgDocument(sheet, body), file.Bytes()
-	return r, err
+	r.SVG, r.PDF = svgDocument(sheet, body), pdf.document(sheet)
+	return r
 }
 
-// image returns the panel as a document, and the drawing within that.
-func (p *placed) image(height vg.Length) (Image, []byte) {
-	svg := vgsvg.New(p.width, height)
-	p.draw(draw.New(svg))
-	var text strings.Builder
-	_, _ = svg.WriteTo(&text)
-	_, rest, _ := strings.Cut(mendSVG.Replace(text.String()), "<g ")
-	drawing := []byte("<g " + strings.TrimSuffix(strings.TrimSpace(rest), "</svg>"))
-	return Image{svgDocument(vg.Point{X: p.width, Y: height}, drawing), int(p.width), int(height)}, drawing
-}
-
-func svgDocument(size vg.Point, body []byte) []byte {
-	return fmt.Appendf(nil, `<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" width="%gpt" height="%gpt" viewBox="0 0 %[1]g %[2]g">
-<rect width="%[1]g" height="%[2]g" fill="white"/>
-%s</svg>
-`, size.X, size.Y, body)
+// image draws the panel as SVG, and in any other formats. It returns the document, and the drawing within that.
+func (p *placed) image(height vg.Length, others ...format) (Image, []byte) {
+	svg := &svgPanel{height: height}
+	p.draw(draw.NewCanvas(&canvas{formats: append(others, svg)}, p.width, height))
+	return Image{svgDocument(vg.Point{X: p.width, Y: height}, svg.markup), int(p.width), int(height)}, svg.markup
 }

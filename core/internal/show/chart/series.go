@@ -16,10 +16,13 @@ type frame struct {
 
 // fraction returns where v lies along a. A value off the axis lands at most one length beyond it.
 func (a Axis) fraction(v float64) float64 {
+	place := (v - a.Min) / (a.Max - a.Min)
 	if a.Log && v <= 0 {
 		return -1
+	} else if a.Log {
+		place = math.Log(v/a.Min) / math.Log(a.Max/a.Min)
 	}
-	return min(max(a.scale().Normalize(a.Min, a.Max, v), -1), 2)
+	return min(max(place, -1), 2)
 }
 
 func (f frame) point(x, y float64) vg.Point {

@@ -10,14 +10,6 @@ import (
 	"github.com/visibias/visibias/core/internal/show/wording"
 )
 
-// The ranks of what a screen may hold.
-const (
-	always = iota
-	answer
-	detail
-	aside
-)
-
 var hint = sentence(always, "--full prints every table.")
 
 func briefResults(r *results.Results) []string {
@@ -34,7 +26,7 @@ func briefResults(r *results.Results) []string {
 		verdictRank, ratioRank = aside, answer
 	}
 	return screen(
-		sentence(always, r.Verdict.Summary),
+		sentence(always, wording.Verdict(r)),
 		rows(verdictRank, key, verdict, len(r.Verdict.Spectra)),
 		rows(answer, "", shares, 3),
 		sentence(detail, wording.FalseBB(r)),
@@ -59,35 +51,48 @@ func briefFit(r *results.Results) []string {
 
 func briefBudget(b *results.Budget) []string {
 	t := tersely(table.Tolerances(b))
-	summary, criterion := sentence(detail, b.Summary), sentence(answer, table.Criterion(b))
+	summary, criterion := sentence(detail, wording.Budget(b)), sentence(answer, table.Criterion(b))
 	// The summary names the parameters, so a table under it can do without them.
 	under := titled("", narrowed(t, table.Parameter, table.LimitedBy))
 	if lines := whole(summary, under, criterion, hint); len(lines) <= screenHeight {
 		return lines
 	}
-	return screen(rows(always, "", narrowed(t, table.LimitedBy, table.Together), 12), criterion, hint)
+	return screen(rows(answer, "", narrowed(t, table.LimitedBy, table.Together), 3), criterion, hint)
 }
 
 func briefSweep(s *results.Sweep, points []results.SweptPoint) []string {
-	headline, key := sentence(answer, wording.Sweep(s, points)), sentence(detail, table.SweepKey(points))
-	t := narrowed(tersely(table.Sweep(s, points)), table.LimitedBy, table.Worst, table.Parameter)
-	if points[0].Budget != nil && len(t.Rows) > len(points) && len(whole(headline, titled("", t), hint)) > screenHeight {
-		t = narrowed(table.SweptTolerances(s, points))
+	headline, t := sentence(always, wording.Sweep(s, points)), tersely(table.Sweep(s, points))
+	spare := []string{table.LimitedBy, table.Worst, table.Parameter}
+	switch {
+	case points[0].Budget == nil:
+	case len(t.Rows) == len(points): // the headline names the one systematic
+		spare = []string{table.Parameter, table.Systematic, table.LimitedBy}
+	case len(whole(headline, titled("", t), hint)) > screenHeight:
+		t = table.SweptTolerances(s, points)
 	}
-	return screen(headline, rows(always, "", t, min(len(t.Rows), 12)), key, hint)
+	if !fits(t) {
+		for _, row := range t.Rows {
+			for a := range s.Axes {
+				row.Cells[a].Heading = wording.ShortKey(s.Axes, a)
+			}
+		}
+	}
+	return screen(headline, rows(answer, "", narrowed(t, spare...), 3), sentence(aside, table.SweepKey(points)), hint)
 }
 
 var terse = strings.NewReplacer("alpha of ", "alpha ", "beta of ", "beta ", " at l = ", " ", "the other errors, through", "others:")
 
-// tersely names the measures in a table in fewer words, as in "alpha BB 28-88".
+// tersely names the measures in a table in fewer words, as in "alpha BB 28-88", and leaves out a column of no units.
 func tersely(t table.Table) table.Table {
-	t = t.Without()
+	t, unused := t.Without(), []string{table.Unit}
 	for _, row := range t.Rows {
 		for c, cell := range row.Cells {
 			if cell.Heading == table.LimitedBy || cell.Heading == table.Worst {
 				row.Cells[c].Text = terse.Replace(cell.Text)
+			} else if cell.Heading == table.Unit && cell.Text != "" {
+				unused = nil
 			}
 		}
 	}
-	return t
+	return t.Without(unused...)
 }

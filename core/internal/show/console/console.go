@@ -20,14 +20,17 @@ func Text(document any, full bool) string {
 		}
 	case *results.Budget:
 		if lines = briefBudget(d); full {
-			lines = whole(paragraph(d.Summary), titled(table.Criterion(d), table.Tolerances(d)), titled("False BB with each systematic at its tolerance:", table.BudgetBModes(d)))
+			lines = whole(paragraph(wording.Budget(d)), titled(table.Criterion(d), table.Tolerances(d)), titled("False BB with each systematic at its tolerance:", table.BudgetBModes(d)))
 		}
 	case *results.Sweep:
-		points, err := d.Decode()
+		points, failed, err := d.Decode()
 		if err != nil {
 			lines = wrapped("The sweep is damaged: " + err.Error() + ".")
 		} else if lines = briefSweep(d, points); full {
 			lines = whole(paragraph(wording.Sweep(d, points)), titled(table.SweepKey(points), table.Sweep(d, points)))
+			for _, p := range failed {
+				lines = append(lines, wrapped(wording.Failed(d, p))...)
+			}
 		}
 	case *results.Reproduction:
 		lines = whole(titled("", table.Comparison(d)), paragraph(d.Summary))
@@ -51,11 +54,11 @@ func whole(parts ...part) []string {
 func fullResults(r *results.Results) []part {
 	parts, ratio := []part{paragraph(wording.Fit(r))}, ""
 	if r.Verdict != nil {
-		parts, ratio = []part{paragraph(r.Verdict.Summary), titled(table.Definitions(r), table.Verdict(r))}, table.RatioBasis(r)
+		parts, ratio = []part{paragraph(wording.Verdict(r)), titled(table.Definitions(r), table.Verdict(r))}, table.RatioBasis(r)
 	}
 	powers := "Band-powers are D_l in uK^2."
 	if r.Expected != nil {
-		powers = "The seed's own sky, with the shifts of " + table.OwnDraws(r) + ". The verdict does not rest on them."
+		powers = "The error-free fit, and its shifts in " + table.OwnDraws(r) + ". The verdict does not rest on them."
 	}
 	return append(parts,
 		titled("", table.Shares(r)), titled("", table.BModes(r)), titled("", table.Calibration(r)),

@@ -56,7 +56,7 @@ func wrapped(text string) (lines []string) {
 }
 
 // tabulated sets a table in columns: numbers flush right on their decimal points, and text flush left.
-func tabulated(t table.Table) (lines []string) {
+func tabulated(t table.Table) []string {
 	if len(t.Rows) == 0 {
 		return nil
 	}
@@ -81,23 +81,31 @@ func tabulated(t table.Table) (lines []string) {
 			widths[c] = max(widths[c], width(cell))
 		}
 	}
-	for _, cells := range rows {
-		var line strings.Builder
-		for c, cell := range cells {
-			size := -widths[c]
-			if c < len(cells)-1 && t.Rows[0].Cells[c].Numeric {
-				size = widths[c]
+	set := func(gap string) (lines []string) {
+		for _, cells := range rows {
+			var line strings.Builder
+			for c, cell := range cells {
+				size := -widths[c]
+				if c < len(cells)-1 && t.Rows[0].Cells[c].Numeric {
+					size = widths[c]
+				}
+				fmt.Fprintf(&line, "%*s%s", size, plain(cell), gap)
 			}
-			fmt.Fprintf(&line, "%*s  ", size, plain(cell))
+			lines = append(lines, strings.TrimRight(line.String(), " "))
 		}
-		lines = append(lines, strings.TrimRight(line.String(), " "))
+		return lines
 	}
-	return lines
+	if loose, tight := set("  "), set(" "); within(loose) || !within(tight) {
+		return loose
+	}
+	return set(" ")
 }
 
-func fits(t table.Table) bool {
-	return !slices.ContainsFunc(tabulated(t), func(line string) bool { return width(line) > screenWidth })
+func within(lines []string) bool {
+	return !slices.ContainsFunc(lines, func(line string) bool { return width(line) > screenWidth })
 }
+
+func fits(t table.Table) bool { return within(tabulated(t)) }
 
 // narrowed makes a table fit the screen. It leaves out the spare columns in their
 // order, then shortens long names, and at last leaves out columns from the right.
@@ -136,6 +144,14 @@ type part struct {
 	rank  int  // parts get room by rising rank
 }
 
+// The ranks of what a screen may hold.
+const (
+	always = iota
+	answer
+	detail
+	aside
+)
+
 func sentence(rank int, text string) part {
 	lines := wrapped(text)
 	return part{lines: lines, least: len(lines), rank: rank}
@@ -168,7 +184,7 @@ func joined(parts []part, heights []int) (lines []string) {
 	return lines
 }
 
-// screen returns as much of some parts as fits. Each in turn gets its least, and then the tables grow.
+// screen returns as much of some parts as fits. Each in turn gets its least, and then the tables grow. Asides take what is left.
 func screen(parts ...part) []string {
 	order, heights := make([]int, len(parts)), make([]int, len(parts))
 	for i := range order {
@@ -183,9 +199,14 @@ func screen(parts ...part) []string {
 		return heights[i] == height
 	}
 	for _, i := range order {
-		try(i, parts[i].least)
+		if parts[i].rank < aside {
+			try(i, parts[i].least)
+		}
 	}
 	for _, i := range order {
+		if parts[i].rank == aside {
+			try(i, parts[i].least)
+		}
 		for heights[i] > 0 && heights[i] < len(parts[i].lines) && try(i, heights[i]+1) {
 			continue
 		}

@@ -120,7 +120,7 @@ func TestBrowserShowsTheAnswerFirstAndCutsNothingOff(t *testing.T) {
 
 func (s *sample) checkNumbers(t *testing.T, v view) {
 	t.Helper()
-	if at := strings.Index(v.Text, s.results.Verdict.Summary); at < 0 || at > 100 || v.Images < 30 {
+	if at := strings.Index(v.Text, "The errors are tolerable: at worst, alpha of BB at ℓ\u00a0=\u00a028-53 is 0.0731\u00a0±\u00a00.0020"); at < 0 || at > 100 || v.Images < 30 {
 		t.Errorf("the page has %d images, and opens with: %.200s", v.Images, v.Text)
 	}
 	rows := v.Tables["table-band-powers"]

@@ -16,7 +16,10 @@ func compose(in stored) *page {
 	p := &page{}
 	p.begin("verdict", "")
 	sources := p.answer(in)
-	p.Warnings = gather(sources, func(s *results.Provenance) []string { return s.Warnings })
+	for _, point := range in.failed {
+		p.Warnings = append(p.Warnings, wording.Failed(in.sweep, point))
+	}
+	p.Warnings = append(p.Warnings, gather(sources, func(s *results.Provenance) []string { return s.Warnings })...)
 
 	var bands []results.Band
 	if b := in.budget; b != nil {
@@ -137,7 +140,7 @@ func (p *page) openResults(r *results.Results, also *results.Budget, theory *res
 	if r.Verdict.Tolerable {
 		tone = "pass"
 	}
-	if p.verdict(r.Verdict.Summary, tone); also == nil {
+	if p.verdict(wording.Verdict(r), tone); also == nil {
 		p.judged(r, theory)
 		return
 	}
@@ -166,7 +169,7 @@ func (p *page) openBudget(b *results.Budget, theory *results.Theory) {
 	if slices.ContainsFunc(table.Searches(b), func(t results.Tolerance) bool { return t.Status == results.BelowRange }) {
 		tone = "fail"
 	}
-	p.verdict(b.Summary, tone)
+	p.verdict(wording.Budget(b), tone)
 	caption := table.Criterion(b) + " A tolerance is the amplitude at which one systematic alone just meets it."
 	if len(b.Tolerances) > 1 {
 		caption += " “Together” is what each may have when all act at once."

@@ -8,6 +8,7 @@ import (
 
 	"github.com/visibias/visibias/core/internal/files/results"
 	"github.com/visibias/visibias/core/internal/show/chart"
+	"github.com/visibias/visibias/core/internal/show/wording"
 )
 
 // linesInPanel is as many as have colours of their own.
@@ -40,16 +41,11 @@ func newGrid(s *results.Sweep, points []results.SweptPoint) grid {
 
 func (g grid) along() results.Axis { return g.axes[g.order[0]] }
 
-// label gives the values of some keys at a point, with the last word of each key.
+// label gives the values of some keys at a point.
 func (g grid) label(p results.SweptPoint, keys []int) string {
 	var parts []string
 	for _, a := range keys {
-		key := g.axes[a].Key
-		name := key[strings.LastIndex(key, ".")+1:]
-		if slices.ContainsFunc(g.axes, func(other results.Axis) bool { return other.Key != key && strings.HasSuffix(other.Key, "."+name) }) {
-			name = key
-		}
-		parts = append(parts, name+" = "+g.axes[a].Labels[p.Index[a]])
+		parts = append(parts, wording.ShortKey(g.axes, a)+" = "+g.axes[a].Labels[p.Index[a]])
 	}
 	return strings.Join(parts, ", ")
 }

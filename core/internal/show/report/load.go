@@ -16,13 +16,13 @@ import (
 
 // stored is what a folder holds. A document that it lacks is nil, but for the details, which are then empty.
 type stored struct {
-	results      *results.Results
-	budget       *results.Budget
-	reproduction *results.Reproduction
-	sweep        *results.Sweep
-	points       []results.SweptPoint // of the sweep
-	details      *results.Details
-	cases        []paperCase // of the reproduction, those whose results are there
+	results        *results.Results
+	budget         *results.Budget
+	reproduction   *results.Reproduction
+	sweep          *results.Sweep
+	points, failed []results.SweptPoint // of the sweep
+	details        *results.Details
+	cases          []paperCase // of the reproduction, those whose results are there
 }
 
 // paperCase is one study of a reproduction.
@@ -63,7 +63,7 @@ func (in *stored) loadSweep(folder string) (err error) {
 	if in.sweep, err = results.Read[results.Sweep](path); in.sweep == nil {
 		return err
 	}
-	if in.points, err = in.sweep.Decode(); err != nil {
+	if in.points, in.failed, err = in.sweep.Decode(); err != nil {
 		return damaged(path, err.Error())
 	}
 	for i, p := range in.points {

@@ -20,10 +20,9 @@ func plane(title, xLabel, yLabel string, x, y, halfWidth float64, field *chart.F
 
 // uvPanel shows the samples and their mirror images, coloured by values if those are not nil, and circles of some radii.
 func uvPanel(title string, c *results.Coverage, values results.Values, rings []float64) chart.Panel {
-	field := &chart.Field{X: slices.Clone(c.U), Y: slices.Clone(c.V), Values: append(slices.Clone(values), values...), Scale: chart.Logarithmic, Rings: rings}
+	field := &chart.Field{X: c.U, Y: c.V, Mirrored: true, Values: values, Scale: chart.Logarithmic, Rings: rings}
 	reach := slices.Max(append([]float64{0}, rings...))
 	for i := range c.U {
-		field.X, field.Y = append(field.X, -c.U[i]), append(field.Y, -c.V[i])
 		if radius := math.Hypot(c.U[i], c.V[i]); radius > reach {
 			reach = radius
 		}

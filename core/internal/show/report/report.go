@@ -25,9 +25,9 @@ func Write(folder string, workers int) error {
 	}
 	p := compose(in)
 	figures := p.figures()
-	if err := parallel.Try(context.Background(), workers, len(figures), func(_ context.Context, _, i int) (err error) {
-		figures[i].Rendered, err = figures[i].chart.Render()
-		return err
+	if err := parallel.Try(context.Background(), workers, len(figures), func(_ context.Context, _, i int) error {
+		figures[i].Rendered = figures[i].chart.Render()
+		return nil
 	}); err != nil {
 		return err
 	}

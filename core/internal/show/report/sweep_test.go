@@ -144,6 +144,20 @@ func TestASweepOverBandsHasAColumnForEach(t *testing.T) {
 	}
 }
 
+func TestASweepSaysWhichPointsFailed(t *testing.T) {
+	sweep := newSweep(t, "run", nil, times)
+	sweep.Points[0].Result, sweep.Points[0].Error = nil, "the plugin <script> died"
+	folder := reportSweep(t, t.TempDir(), sweep)
+	checkSound(t, folder)
+	page := read(t, folder, PageFile)
+	if !strings.Contains(page, "Of all 3 points, 1 failed") || !strings.Contains(page, "noise.time = 100d failed: the plugin &lt;script&gt; died") {
+		t.Error("the page does not say that a point failed, and why")
+	}
+	if rows := readCSV(t, folder, "sweep"); len(rows) != 2 || rows[0]["noise.time (d)"] != "1095.75" || rows[0]["value"] != "0.1" {
+		t.Errorf("got %q", rows)
+	}
+}
+
 func TestADamagedSweepIsRefused(t *testing.T) {
 	for want, change := range map[string]func(*results.Sweep){
 		"do not match its axes": func(s *results.Sweep) { s.Points = s.Points[1:] },

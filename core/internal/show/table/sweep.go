@@ -29,9 +29,9 @@ func Sweep(s *results.Sweep, points []results.SweptPoint) Table {
 		for _, search := range Searches(p.Budget) {
 			row := sweptRow(s, p)
 			row.Flagged = search.Status == results.BelowRange
-			row.text("systematic", "name", search.Name)
+			row.text(Systematic, "name", search.Name)
 			row.text(Parameter, "parameter", search.Parameter)
-			row.text("unit", "unit", search.Unit)
+			row.text(Unit, "unit", search.Unit)
 			row.tolerance(search.Search)
 			row.text(LimitedBy, "limited_by", search.LimitedBy)
 			row.keep("budgeted", float64(search.Budgeted))

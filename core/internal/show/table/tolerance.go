@@ -45,9 +45,11 @@ func Searches(b *results.Budget) []results.Tolerance {
 
 // Headings of the error budget, by which a narrow screen leaves columns out.
 const (
-	Parameter = "parameter"
-	LimitedBy = "limited by"
-	Together  = "together"
+	Systematic = "systematic"
+	Parameter  = "parameter"
+	Unit       = "unit"
+	LimitedBy  = "limited by"
+	Together   = "together"
 )
 
 // Tolerances is the error budget.
@@ -55,9 +57,9 @@ func Tolerances(b *results.Budget) Table {
 	t := Table{Name: "tolerances"}
 	for _, s := range Searches(b) {
 		row := Row{Flagged: s.Status == results.BelowRange}
-		row.text("systematic", "name", s.Name)
+		row.text(Systematic, "name", s.Name)
 		row.text(Parameter, "parameter", s.Parameter)
-		row.text("unit", "unit", s.Unit)
+		row.text(Unit, "unit", s.Unit)
 		row.tolerance(s.Search)
 		row.show(Together, wording.Precision(s.Search).Showing(float64(s.Budgeted)).Format(float64(s.Budgeted)))
 		row.text(LimitedBy, "limited_by", s.LimitedBy)
@@ -102,7 +104,7 @@ func BudgetBModes(b *results.Budget) Table {
 				sigma = b.SigmaBB[i]
 			}
 			var row Row
-			row.text("systematic", "name", s.Name)
+			row.text(Systematic, "name", s.Name)
 			row.band("l", "", band)
 			row.keep("false_bb_uK2", power)
 			if row.keep("false_bb_error_uK2", standardError); number.Denoised(power/sigma) == 0 {

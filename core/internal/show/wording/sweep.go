@@ -19,6 +19,16 @@ func Point(s *results.Sweep, p results.SweptPoint) string {
 	return strings.Join(parts, ", ")
 }
 
+// ShortKey returns the last word of the key of axis a, or all of it if another key ends alike.
+func ShortKey(axes []results.Axis, a int) string {
+	key := axes[a].Key
+	last := key[strings.LastIndex(key, ".")+1:]
+	if slices.ContainsFunc(axes, func(other results.Axis) bool { return other.Key != key && strings.HasSuffix("."+other.Key, "."+last) }) {
+		return key
+	}
+	return last
+}
+
 // SigmaOfR returns the Fisher error of r, which is not known without a tensor template.
 func SigmaOfR(r *results.Results) float64 {
 	if r.R == nil || r.R.Likelihood == nil {
@@ -27,7 +37,12 @@ func SigmaOfR(r *results.Results) float64 {
 	return float64(r.R.Likelihood.Sigma)
 }
 
-// Sweep says in a sentence what a sweep found.
+// Failed says why a point has no result.
+func Failed(s *results.Sweep, p results.SweptPoint) string {
+	return "The point " + Point(s, p) + " failed: " + p.Error
+}
+
+// Sweep says in a sentence what a sweep found at the points that were done.
 func Sweep(s *results.Sweep, points []results.SweptPoint) string {
 	var keys []string
 	for _, axis := range s.Axes {
@@ -37,13 +52,17 @@ func Sweep(s *results.Sweep, points []results.SweptPoint) string {
 	if len(points) == 1 {
 		over = "At " + Point(s, points[0])
 	}
+	end := "."
+	if failed := len(s.Points) - len(points); failed > 0 {
+		end = fmt.Sprintf(". Of all %d points, %d failed and cannot be shown.", len(s.Points), failed)
+	}
 	switch first := points[0]; {
 	case first.Budget != nil:
-		return over + ", " + sweptTolerances(points) + "."
+		return over + ", " + sweptTolerances(points) + end
 	case first.Results.Verdict != nil:
-		return over + ", " + sweptVerdicts(points) + "."
+		return over + ", " + sweptVerdicts(points) + end
 	}
-	return over + ", " + sweptForecasts(s, points) + "."
+	return over + ", " + sweptForecasts(s, points) + end
 }
 
 func sweptVerdicts(points []results.SweptPoint) string {
