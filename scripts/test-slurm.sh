@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Runs a study through a real Slurm, kills one task, submits again, and compares
-# the spectra with those of an unbroken run.
+# Sends a run, a tolerance search and a sweep through a real Slurm. Of each it kills
+# one task, submits again, and compares the result with that of an unbroken job.
 #
 # It needs root, and installs Debian's Slurm packages if they are absent. The
 # cluster is private: one node in a network namespace of its own, with its own
@@ -19,7 +19,7 @@ await() {
 	shift
 	until "$@"; do
 		((SECONDS < deadline)) || fail "gave up waiting for $what"
-		sleep 0.05
+		sleep "${pause:-0.2}"
 	done
 }
 
@@ -47,6 +47,11 @@ start_cluster() {
 	ip address add 127.0.0.2/8 dev lo # with one address only, name look-ups fail
 	mkdir state spool
 	(umask 077 && head -c 128 /dev/urandom >munge.key)
+	cat >prolog <<-PROLOG
+		#!/bin/sh
+		echo "\$SLURM_TASK_PID" >"$PWD/task-\$SLURM_ARRAY_TASK_ID.pid"
+	PROLOG
+	chmod +x prolog
 	cat >slurm.conf <<-CONF
 		ClusterName=test
 		SlurmctldHost=$(hostname -s)(127.0.0.1)
@@ -59,6 +64,7 @@ start_cluster() {
 		SlurmdPidFile=$PWD/slurmd.pid
 		ProctrackType=proctrack/linuxproc
 		TaskPlugin=task/none
+		TaskProlog=$PWD/prolog
 		MpiDefault=none
 		MailProg=/bin/true
 		SelectType=select/cons_tres
@@ -85,7 +91,7 @@ start_cluster() {
 stop_cluster() {
 	local status=$?
 	if ((status != 0)); then
-		tail -n 20 ./*.log cluster/slurm/*.log >&2 || true
+		tail -n 20 ./*.log ./*/slurm/*.log >&2 || true
 		timeout 10 scancel --full --signal=KILL --partition=test || true
 	fi
 	kill "${daemons[@]}" 2>/dev/null || true
@@ -105,49 +111,88 @@ queue_is_empty() {
 	jobs=$(squeue --noheader) && [[ -z $jobs ]]
 }
 
-# The journal has a header, perhaps the error-free fit, and then the draws.
-shard_2_is_under_way() {
-	local journal=cluster/checkpoint/shard-2-of-3.journal
-	[[ -f $journal ]] && (($(wc -l <"$journal") >= 3)) && return
-	queue_is_empty && fail "the jobs ended before shard 2 saved a draw"
+# The journal has a header, perhaps a plan, and then the draws.
+has_saved_draws() {
+	local journal=$1/checkpoint/shard-2-of-3.journal
+	[[ -f $journal ]] && (($(wc -l <"$journal") >= 4))
+}
+
+has_begun_its_second_point() {
+	grep -qs '^point 5 of 6' "$1"/slurm/shard-2-*.log
+}
+
+# under_way DIR CONDITION
+under_way() {
+	"$2" "$1" && return
+	compgen -G "$1/slurm/merge-*.log" >/dev/null && fail "$1: the jobs ended before shard 2 was under way"
 	return 1
 }
 
-# A site's variables must not override the options.
+# submit DIR ARGUMENT... takes the time from a site's file. Neither that file nor
+# sbatch's own variables may override the options.
 submit() {
+	printf 'workers: 64\nslurm: {partition: absent, time: 10}\n' >site.yaml
 	SBATCH_PARTITION=absent SBATCH_MEM_PER_CPU=1T SBATCH_ARRAY_INX=7-9 SBATCH_OUTPUT=/dev/null SBATCH_ERROR=/dev/null \
-		./visibias submit study.yaml --out cluster --shards 3 --partition test --time 10 --mem 2G --cpus 1
+		VISIBIAS_SITE_CONFIG=$PWD/site.yaml ./visibias submit --out "$@" --shards 3 --partition test --mem 2G --cpus 1 --json
 }
 
-run_study() {
-	# Each shard must last some seconds, to be caught half way.
+# field NAME prints one of the JSON document on standard input.
+field() {
+	python3 -c 'import json, sys; print(json.load(sys.stdin)[sys.argv[1]])' "$1"
+}
+
+# survives COMMAND FILE CONDITION ARGUMENT... kills shard 2 once the condition holds.
+survives() {
+	local command=$1 file=$2 condition=$3 array sent
+	shift 3
+	local job=("$@")
+	[[ $command == sweep ]] || job+=(--job "$command")
+	submit "$command" "${job[@]}" >submitted.json
+	pause=0.01 await "shard 2" under_way "$command" "$condition"
+	kill -STOP "$(<task-2.pid)" # scancel takes a while, in which the task might finish
+	array=$(field array_job <submitted.json)
+	scancel --full --signal=KILL "${array}_2"
+	await "the first submission" queue_is_empty
+	[[ ! -e $command/$file ]] || fail "$command: there are results although shard 2 was killed"
+	grep -HF '[2/3]' "$command"/slurm/merge-*.log || fail "$command: the merge did not name shard 2/3"
+
+	sent=$(submit "$command" "${job[@]}" | field sent)
+	[[ $sent == "[2]" ]] || fail "$command: the shards $sent were sent again"
+	await "the second submission" queue_is_empty
+	[[ -e $command/$file ]] || fail "$command: the second merge wrote no results"
+
+	./visibias "$command" "$@" --out "unbroken-$command" >"unbroken-$command.log" 2>&1
+	cmp "$command/$file" "unbroken-$command/$file" || fail "$command: the results differ from those of an unbroken job"
+	echo "test-slurm: $command, killed and sent again, gave the $file of an unbroken job"
+}
+
+check_jobs() {
 	cat >study.yaml <<-STUDY
-		draws: 450
+		draws: 300
 		instrument: {layout: {square: 10}}
 		bands: {edges: [28, 88, 148, 208, 268]}
 		sky: {lmax: 268}
 		systematics: [{plugin: pointing, params: {rms: 0.7 deg}}]
 	STUDY
-	submit
-	local array
-	array=$(squeue --noheader --format=%F --sort=i | sort -n | sed -n 1p)
-	await "shard 2" shard_2_is_under_way
-	scancel --full --signal=KILL "${array}_2"
-	await "the first submission" queue_is_empty
-	[[ ! -e cluster/results.json ]] || fail "there are results although shard 2 was killed"
-	grep -H '2/3' cluster/slurm/merge-*.log || fail "the merge did not name shard 2/3"
+	survives run results.json has_saved_draws study.yaml
 
-	submit
-	await "the second submission" queue_is_empty
-	[[ -e cluster/results.json ]] || fail "the second merge wrote no results"
+	cat >budget.yaml <<-STUDY
+		version: 2
+		draws: 100
+		criterion: {precision: 30%}
+		instrument: {layout: {square: 4}}
+		bands: {edges: [28, 108, 188]}
+		noise: {net: 100 uK sqrt(s), time: 365 d}
+		observation: {days: 1}
+		systematics:
+		  - {plugin: gain, params: {rms: 0.01}}
+		  - {plugin: pointing, params: {rms: 0.7 deg}}
+		  - {plugin: crosstalk, params: {rms: 0.01}}
+	STUDY
+	survives tolerance tolerance.json has_saved_draws budget.yaml
 
-	./visibias run study.yaml --out unbroken >unbroken.log
-	python3 - <<-'COMPARE' || fail "the results differ from those of an unbroken run"
-		import json, sys
-		a, b = (json.load(open(f"{name}/results.json")) for name in ("cluster", "unbroken"))
-		sys.exit(not (a["spectra"] and a["spectra"] == b["spectra"] and a["draws"] == b["draws"]))
-	COMPARE
-	echo "test-slurm: a killed and resubmitted job gave the spectra of an unbroken run"
+	survives sweep sweep.json has_begun_its_second_point budget.yaml --over 'noise.time=100 d,365 d,1000 d' --over seed=1,2 --set criterion.sky=one
+	grep -H 'holds 1 of the 2 points' sweep/slurm/shard-2-*.log || fail "sweep: the finished point was not kept"
 }
 
 # A job with 2 cores of 10 MiB may plan for four fifths of 20 MiB, and the refusal says so.
@@ -161,9 +206,9 @@ if [[ ${1:-} != --isolated ]]; then
 	exit
 fi
 cd "$2"
-export SLURM_CONF=$PWD/slurm.conf
+export SLURM_CONF=$PWD/slurm.conf VISIBIAS_CONFIG=/dev/null VISIBIAS_SITE_CONFIG=/dev/null
 daemons=()
 trap stop_cluster EXIT
 start_cluster
 check_memory_per_core
-run_study
+check_jobs
