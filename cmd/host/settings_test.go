@@ -2,8 +2,11 @@ package main
 
 import (
 	"os"
+	"reflect"
 	"strings"
 	"testing"
+
+	"github.com/visibias/visibias/core"
 )
 
 // ignoreSettings keeps the real user's files and variables from every test.
@@ -63,5 +66,17 @@ func TestSettingsFindPluginsAndShowProgress(t *testing.T) {
 	_, log := d.exits(0, "sweep", "study.yaml", "--over", "systematics=[{plugin: mine}]")
 	if !strings.Contains(log, "\rpoint 1 of 1: draws") {
 		t.Errorf("no bar names the point: %q", log)
+	}
+}
+
+func TestTheSettingsOfTheManualAreRead(t *testing.T) {
+	d := newDesk(t)
+	_, example, _ := strings.Cut(pages(t)["../../docs/settings.md"], "```yml\n")
+	example, _, _ = strings.Cut(example, "```")
+	d.write("user.yaml", example)
+	d.variables = []string{"VISIBIAS_CONFIG=user.yaml"}
+	settings := printed[struct{ Settings []core.Setting }](d, 0, "settings").Settings
+	if want := (core.Setting{Name: "workers", Values: []string{"8"}, From: "user.yaml:2"}); !reflect.DeepEqual(settings[0], want) {
+		t.Errorf("the first setting is %+v", settings[0])
 	}
 }

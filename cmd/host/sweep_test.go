@@ -99,7 +99,9 @@ func TestASweepReusesOnlyWhatIsUnchanged(t *testing.T) {
 	d.write("module", "gain")
 	run := []string{"--over", "systematics.0.params.rms=0.01", "--set", "systematics=[{name: mine, command: [sh, plugin.sh]}]"}
 	begins(1, run...)
-	begins(0, run...)
+	folder := begins(0, run...).Points[0].Folder
+	d.run(filepath.Join("out", folder), "instrument.layout={file: horns.csv}", run[3], run[1], "draws=5")
+	begins(1, run...)
 	begins(1, append(run, "--set", "criterion.limit=0.2")...)
 	d.write("plugin.sh", "# edited\n"+script)
 	begins(1, run...)
@@ -227,4 +229,19 @@ func TestSubmitSendsOnlyTheUnfinishedPoints(t *testing.T) {
 	d.sweep(0, "whole", over[3:]...)
 	d.sameFile("sweep.json", "out", "whole")
 	d.refuses("different jobs", append([]string{"submit", "--tolerance", "--dry-run"}, over...)...)
+}
+
+// testdata/sweep-version1 is a sweep's folder as the first release with sweeps left it, less its points and its report.
+func TestAVersion1SweepOpens(t *testing.T) {
+	d := newDesk(t)
+	if err := os.CopyFS(filepath.Join(d.dir, "old"), os.DirFS("testdata/sweep-version1")); err != nil {
+		t.Fatal(err)
+	}
+	if out, _ := d.exits(0, "report", "old", "--full"); !strings.Contains(out, "noise.time") || !strings.Contains(out, "365d") {
+		t.Errorf("report prints:\n%s", out)
+	}
+	if !reflect.DeepEqual(printed[any](d, 0, "report", "old"), read[any](d, "old", "sweep.json")) {
+		t.Error("report --json is not the stored document")
+	}
+	d.refuses("no shard has finished; give the sweep", "merge", "old")
 }

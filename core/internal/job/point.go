@@ -27,6 +27,7 @@ type point struct {
 	number int // counted from 0
 	// name is "D-R": D stands for all that decides a draw, and R for the job and the rest of the study.
 	name    string
+	study   string   // the digest of the resolved study, as its result holds it
 	plugins []string // the checksum of each
 	outside string   // those of the plugins that are not bundled
 	failure error
@@ -60,11 +61,12 @@ func (w *sweep) enter(ctx context.Context, p *point, log io.Writer, work func(*s
 	if err != nil {
 		return err
 	}
-	document, err := keptStudy(s)
+	document, err := s.Document()
 	if err != nil {
 		return err
 	}
-	p.name, p.plugins, p.outside = digest(string(fingerprint))+"-"+digest(w.job+string(document)), nil, ""
+	p.study, p.plugins, p.outside = digest(string(document)), nil, ""
+	p.name = digest(string(fingerprint)) + "-" + digest(fmt.Sprintln(w.job, p.study, s.VersionGiven))
 	for _, each := range j.plugins {
 		if p.plugins = append(p.plugins, each.Checksum); !each.bundled {
 			p.outside += each.Checksum
@@ -141,12 +143,13 @@ func (w *sweep) result(folder string, p *point) (json.RawMessage, error) {
 	return bytes.Clone(compact.Bytes()), err
 }
 
-// finished returns the provenance of a point's result in a sweep's folder, or nil if that is missing or damaged.
+// finished returns the provenance of a point's result in a sweep's folder, or nil if that is
+// missing or damaged, or if a job that was given the point's folder has replaced it.
 func (w *sweep) finished(folder string, p *point) (made *results.Provenance) {
 	if _, err := os.Stat(filepath.Join(folder, p.folder(), report.PageFile)); err != nil && w.job != "forecast" {
 		return nil
 	}
-	if text, err := w.result(folder, p); err != nil || json.Unmarshal(text, &made) != nil {
+	if text, err := w.result(folder, p); err != nil || json.Unmarshal(text, &made) != nil || made == nil || digest(string(made.Study)) != p.study {
 		return nil
 	}
 	return made

@@ -209,10 +209,11 @@ func (w *sweep) recheck(ctx context.Context, done []*point) error {
 
 func (w *sweep) failures(failed []*point, of int) error {
 	const most = 5
-	errs := []error{fmt.Errorf("%d of %s failed; the others are saved, and the same command tries only these again", len(failed), counted(of, "point"))}
-	if len(failed) == of {
-		errs[0] = errors.New("every point failed")
+	summary := fmt.Sprintf("%d of %s failed", len(failed), counted(of, "point"))
+	if len(failed) < of {
+		summary += "; the others are saved, and the same command tries only these again"
 	}
+	errs := []error{errors.New(summary)}
 	for _, p := range failed[:min(len(failed), most)] {
 		errs = append(errs, w.blame(p, p.failure))
 	}
