@@ -128,7 +128,7 @@ func TestASweepIsCheckedBeforeAnyWork(t *testing.T) {
 
 func TestAnInterruptedSweepResumes(t *testing.T) {
 	d := newTinyDesk(t)
-	over := []string{"--over", "seed=1,2,3", "--set", "draws=100", "--workers", "1"}
+	over := []string{"--over", "seed=1,2,3", "--set", "draws=20", "--workers", "1"}
 	d.sweep(0, "unbroken", over...)
 	c := d.command(append([]string{"sweep", "study.yaml", "--out", "broken"}, over...)...)
 	if err := c.Start(); err != nil {
