@@ -13,8 +13,8 @@ import (
 // Several channels make a sky several times as large, and then half as many are in use.
 const liveSkies = 4
 
-// skies lends the skies of an ensemble to its workers. A sky costs as much as tens
-// of samples, so those that fit in memory are kept. Each series goes through them
+// skies lends the skies of an ensemble to its workers. A sky costs as much as ten
+// samples, so those that fit in memory are kept. Each series goes through them
 // in the same order, and it is then best to keep the first ones and not the latest.
 type skies struct {
 	runner *Runner
@@ -37,10 +37,10 @@ type heldSky struct {
 func newSkies(r *Runner, manySeries bool) *skies {
 	s := &skies{runner: r, most: liveSkies, room: 100 << 20, held: map[int]*heldSky{}}
 	if len(r.Simulation.Observations) > 1 {
-		s.most, s.room = liveSkies/2, 1000<<20 // a design that grows comes back to its first skies
+		s.most, s.room = liveSkies/2, 800<<20 // a design that grows comes back to its first skies
 	}
 	if manySeries {
-		s.room = 1500 << 20
+		s.room += 700 << 20
 	}
 	s.room, s.changed.L = min(s.room, r.Simulation.Memory/10), &s.mutex
 	return s
