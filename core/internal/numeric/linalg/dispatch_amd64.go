@@ -5,14 +5,14 @@ import "golang.org/x/sys/cpu"
 // Each function here stands for the portable one of the same name. Callers have
 // checked the bounds. The calls are direct so that no argument escapes to the heap.
 
-func bestKernel() kernel {
+func availableKernels() []kernel {
 	switch {
 	case !cpu.X86.HasAVX2 || !cpu.X86.HasFMA:
-		return portable
+		return []kernel{portable}
 	case cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ && cpu.X86.HasAVX512VL:
-		return avx512
+		return []kernel{portable, avx2, avx512}
 	}
-	return avx2
+	return []kernel{portable, avx2}
 }
 
 func strip(m, n, k int, alpha, beta float64, a []float64, aRow, aCol int, b []float64, bRow int, c []float64, cRow int) {

@@ -1,8 +1,8 @@
-//go:build !amd64
+//go:build !amd64 && !arm64
 
 package linalg
 
-func bestKernel() kernel { return portable }
+func availableKernels() []kernel { return []kernel{portable} }
 
 func strip(m, n, k int, alpha, beta float64, a []float64, aRow, aCol int, b []float64, bRow int, c []float64, cRow int) {
 	stripPortable(m, n, k, alpha, beta, a, aRow, aCol, b, bRow, c, cRow)

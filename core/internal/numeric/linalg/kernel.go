@@ -7,27 +7,29 @@ import (
 )
 
 //go:generate go run -C gen . -out ../kernels_amd64.s -stubs ../kernels_amd64.go -pkg linalg
+//go:generate go run -C gen ./neon -out ../kernels_arm64.s -stubs ../kernels_arm64.go
 
-// kernel is a family of inner loops. A processor that runs one runs those before it.
+// kernel is a family of inner loops.
 type kernel int
 
 const (
 	portable kernel = iota
 	avx2
 	avx512
+	neon
 )
 
-var kernelNames = []string{portable: "portable", avx2: "avx2", avx512: "avx512"}
+var kernelNames = []string{portable: "portable", avx2: "avx2", avx512: "avx512", neon: "neon"}
 
 // active is the kernel in use. Only tests change it.
-var active = capped(bestKernel(), os.Getenv("VISIBIAS_KERNEL"))
+var active = capped(availableKernels(), os.Getenv("VISIBIAS_KERNEL"))
 
-// capped returns best, or the kernel named by limit if that is plainer.
-func capped(best kernel, limit string) kernel {
-	if i := slices.Index(kernelNames, strings.ToLower(limit)); i >= 0 {
-		return min(best, kernel(i))
+// capped returns the kernel named by limit if it is among those available, and otherwise the last of them, which is the best.
+func capped(available []kernel, limit string) kernel {
+	if named := kernel(slices.Index(kernelNames, strings.ToLower(limit))); slices.Contains(available, named) {
+		return named
 	}
-	return best
+	return available[len(available)-1]
 }
 
 // tileRows is the height of the tile of C that a kernel keeps in registers.

@@ -9,7 +9,7 @@ import (
 // eachKernel runs f with every kernel that this processor has.
 func eachKernel(t *testing.T, f func(t *testing.T, rng *rand.Rand)) {
 	defer func(k kernel) { active = k }(active)
-	for active = range bestKernel() + 1 {
+	for _, active = range availableKernels() {
 		t.Run(kernelNames[active], func(t *testing.T) { f(t, rand.New(rand.NewPCG(1, 2))) })
 	}
 }
@@ -74,16 +74,18 @@ func agree(t *testing.T, got, want []float64, tolerance float64, what ...any) {
 }
 
 func TestEnvironmentOnlyLowersTheKernel(t *testing.T) {
+	amd64, arm64 := []kernel{portable, avx2, avx512}, []kernel{portable, neon}
 	for _, c := range []struct {
-		best  kernel
-		limit string
-		want  kernel
+		available []kernel
+		limit     string
+		want      kernel
 	}{
-		{avx512, "", avx512}, {avx512, "avx2", avx2}, {avx512, "Portable", portable},
-		{avx2, "avx512", avx2}, {portable, "avx2", portable}, {avx2, "neon", avx2},
+		{amd64, "", avx512}, {amd64, "avx2", avx2}, {amd64, "Portable", portable},
+		{amd64[:2], "avx512", avx2}, {amd64[:1], "avx2", portable}, {amd64[:2], "neon", avx2},
+		{arm64, "", neon}, {arm64, "NEON", neon}, {arm64, "portable", portable}, {arm64, "avx2", neon},
 	} {
-		if got := capped(c.best, c.limit); got != c.want {
-			t.Errorf("capped(%v, %q) = %v, want %v", c.best, c.limit, got, c.want)
+		if got := capped(c.available, c.limit); got != c.want {
+			t.Errorf("capped(%v, %q) = %v, want %v", c.available, c.limit, got, c.want)
 		}
 	}
 }

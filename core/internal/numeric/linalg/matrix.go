@@ -2,8 +2,8 @@
 // solvers spend their time.
 //
 // The inner loops are assembly, written by the program in gen and chosen at
-// start-up: AVX-512, AVX2 with FMA, or portable Go. The environment variable
-// VISIBIAS_KERNEL (portable, avx2 or avx512) caps the choice. Kernels agree to
+// start-up: AVX-512, AVX2 with FMA, NEON, or portable Go. The environment variable
+// VISIBIAS_KERNEL (portable, avx2, avx512 or neon) caps the choice. Kernels agree to
 // rounding; with one kernel, results are the same to the bit for any number of
 // workers, because no sum is ever shared between workers.
 //

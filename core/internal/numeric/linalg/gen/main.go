@@ -1,4 +1,4 @@
-// Command gen writes the assembly of package linalg and its Go declarations.
+// Command gen writes the amd64 assembly of package linalg and its Go declarations.
 // Run it with "go generate" in the parent folder. It is a module of its own so
 // that plugin authors do not inherit avo.
 package main
