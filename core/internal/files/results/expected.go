@@ -1,5 +1,7 @@
 package results
 
+import "encoding/json"
+
 // The values of Basis.Sky.
 const (
 	OneSky   = "one"
@@ -13,6 +15,16 @@ type Basis struct {
 	Yield    float64 `json:"yield,omitempty"`     // the share of the arrays that must pass; left out for their rms
 	// BetaUnjudged means that the quadratic estimator gave the fits, so that beta is 0 whatever the errors.
 	BetaUnjudged bool `json:"beta_unjudged,omitempty"`
+}
+
+// complete takes FreshSky from the study, for a file of the release that lacked it.
+func (b *Basis) complete(study json.RawMessage) {
+	var stored struct {
+		FreshSky bool `json:"fresh_sky"`
+	}
+	if b.Sky == "" && json.Unmarshal(study, &stored) == nil {
+		b.FreshSky = stored.FreshSky
+	}
 }
 
 // Average says how far an average over skies went. It is zero for one sky.

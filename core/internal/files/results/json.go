@@ -204,5 +204,13 @@ func parse[T Results | Budget | Reproduction | Sweep | Details](path string, dat
 	case format < 1:
 		return nil, fault.At(path, 0, "has no format number, so visibias did not write it")
 	}
+	switch d := any(document).(type) {
+	case *Results:
+		if d.Verdict != nil {
+			d.Verdict.complete(d.Study)
+		}
+	case *Budget:
+		d.complete(d.Study)
+	}
 	return document, nil
 }

@@ -102,6 +102,14 @@ func TestFilesThatCannotBeRead(t *testing.T) {
 	}
 }
 
+func TestAReleasedFileKnowsOfItsFreshSkies(t *testing.T) {
+	path := stored(t, []byte(`{"format": 1, "study": {"fresh_sky": true}, "verdict": {}}`))
+	r, _ := Read[Results](path)
+	if b, err := Read[Budget](path); err != nil || !b.FreshSky || !r.Verdict.FreshSky {
+		t.Errorf("got %+v and %+v: %v", r, b, err)
+	}
+}
+
 func TestAnOversizedFileIsRefused(t *testing.T) {
 	path := stored(t, nil)
 	if err := os.Truncate(path, 1<<36); err != nil {

@@ -20,7 +20,7 @@ func briefResults(r *results.Results) []string {
 	worstFirst.Shares = slices.SortedStableFunc(slices.Values(r.Shares), func(a, b results.Share) int { return cmp.Compare(b.Worst.Value, a.Worst.Value) })
 	shares := narrowed(tersely(table.Shares(&worstFirst)))
 	verdict := narrowed(table.Verdict(r), "beta at the yield", "at l")
-	key := "Alpha is the rms shift and beta the rms change of sigma, both in sigmas:"
+	key := wording.AlphaAndBeta + ":"
 	verdictRank, ratioRank := answer, detail
 	if r.Verdict.Spectra == nil {
 		verdictRank, ratioRank = aside, answer
@@ -82,17 +82,15 @@ func briefSweep(s *results.Sweep, points []results.SweptPoint) []string {
 
 var terse = strings.NewReplacer("alpha of ", "alpha ", "beta of ", "beta ", " at l = ", " ", "the other errors, through", "others:")
 
-// tersely names the measures in a table in fewer words, as in "alpha BB 28-88", and leaves out a column of no units.
+// tersely names the measures in a table in fewer words, as in "alpha BB 28-88".
 func tersely(t table.Table) table.Table {
-	t, unused := t.Without(), []string{table.Unit}
+	t = t.Without()
 	for _, row := range t.Rows {
 		for c, cell := range row.Cells {
 			if cell.Heading == table.LimitedBy || cell.Heading == table.Worst {
 				row.Cells[c].Text = terse.Replace(cell.Text)
-			} else if cell.Heading == table.Unit && cell.Text != "" {
-				unused = nil
 			}
 		}
 	}
-	return t.Without(unused...)
+	return t
 }

@@ -37,6 +37,15 @@ func perBand(label string, style chart.Style, bands []results.Band, aside float6
 	return s
 }
 
+// eachBand gathers a value and its error from each band.
+func eachBand(bands []results.Band, of func(band int) (float64, float64)) (values, errors results.Values) {
+	values, errors = make(results.Values, len(bands)), make(results.Values, len(bands))
+	for b := range bands {
+		values[b], errors[b] = of(b)
+	}
+	return values, errors
+}
+
 // acrossBands returns a level line over each band.
 func acrossBands(label string, style chart.Style, bands []results.Band, values results.Values) chart.Series {
 	s := chart.Series{Label: label, Style: style}

@@ -39,11 +39,7 @@ func falseBFigure(variants []variant, theory *results.Theory) figure {
 	}
 	var series []chart.Series
 	for i, v := range variants {
-		n := len(v.results.Bands)
-		power, errors := make(results.Values, n), make(results.Values, n)
-		for b := range n {
-			power[b], errors[b] = table.FalsePower(v.results.Spectra["BB"], b)
-		}
+		power, errors := eachBand(v.results.Bands, func(band int) (float64, float64) { return table.FalsePower(v.results.Spectra["BB"], band) })
 		series = append(series, perBand(v.label("false BB"), chart.Nth(i), v.results.Bands, 0, power, errors))
 	}
 	first := variants[0].results
@@ -58,18 +54,13 @@ func falseBFigure(variants []variant, theory *results.Theory) figure {
 // budgetFalseBFigure is empty for a budget that was saved without its false BB.
 func budgetFalseBFigure(b *results.Budget, theory *results.Theory) figure {
 	searches := table.AtBudget(b)
-	if len(searches) == 0 || len(b.SigmaBB) != len(b.Bands) {
+	if len(searches) == 0 {
 		return figure{}
 	}
 	var series []chart.Series
 	for i, t := range searches {
-		style := chart.Nth(i)
-		// One that leaves BB alone would stretch the axis down to its roundoff.
-		power := slices.Clone(t.FalseBB)
-		for band, sigma := range b.SigmaBB {
-			power[band] = sigma * number.Denoised(power[band]/sigma)
-		}
-		series = append(series, perBand(t.Name, style, b.Bands, spread(i, len(searches)), power, t.FalseBBError))
+		power, errors := eachBand(b.Bands, func(band int) (float64, float64) { return table.FalseBB(b, t, band) })
+		series = append(series, perBand(t.Name, chart.Nth(i), b.Bands, spread(i, len(searches)), power, errors))
 	}
 	drawn, key := falseBChart(series, b.Bands, b.SigmaBB, nil, theory)
 	caption := "The rms shift of the BB estimate with each systematic alone at its tolerance"

@@ -152,7 +152,7 @@ func (s *sample) checkNumbers(t *testing.T, v view) {
 		}
 	}
 	for i, want := range s.budget.Tolerances {
-		if row := v.Tables["table-tolerances"][i]; row[0] != want.Name || !shows(row[3], float64(want.Value), float64(want.Value)/10) {
+		if row := v.Tables["table-tolerances"][i]; row[0] != want.Name || !shows(row[2], float64(want.Value), float64(want.Value)/10) {
 			t.Errorf("a tolerance shows as %q, want %s and %v", row, want.Name, want.Value)
 		}
 	}

@@ -21,6 +21,10 @@ func compose(in stored) *page {
 	}
 	p.Warnings = append(p.Warnings, gather(sources, func(s *results.Provenance) []string { return s.Warnings })...)
 
+	if r := in.results; r != nil && r.Verdict != nil && in.budget != nil {
+		p.begin("run", "At the study's own amplitudes")
+		p.judged(r, in.details.Theory)
+	}
 	var bands []results.Band
 	if b := in.budget; b != nil {
 		bands = b.Bands
@@ -30,10 +34,7 @@ func compose(in stored) *page {
 		p.alsoWrite(table.BudgetBModes(b))
 	}
 	if r := in.results; r != nil {
-		if bands = r.Bands; in.budget != nil && r.Verdict != nil {
-			p.begin("run", "At the study's own amplitudes")
-			p.judged(r, in.details.Theory)
-		}
+		bands = r.Bands
 		p.shifts(r)
 		p.spectra(r, in.details.Theory)
 		p.draws = drawsArchive(r, in.details.Draws)
@@ -140,7 +141,11 @@ func (p *page) openResults(r *results.Results, also *results.Budget, theory *res
 	if r.Verdict.Tolerable {
 		tone = "pass"
 	}
-	if p.verdict(wording.Verdict(r), tone); also == nil {
+	summary := wording.Verdict(r)
+	if len(r.Plugins) > 0 && !limitsRatio(r) {
+		summary += " " + wording.AlphaAndBeta + "."
+	}
+	if p.verdict(summary, tone); also == nil {
 		p.judged(r, theory)
 		return
 	}

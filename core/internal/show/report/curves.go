@@ -7,6 +7,7 @@ import (
 
 	"github.com/visibias/visibias/core/internal/files/results"
 	"github.com/visibias/visibias/core/internal/show/chart"
+	"github.com/visibias/visibias/core/internal/show/number"
 	"github.com/visibias/visibias/core/internal/show/table"
 	"github.com/visibias/visibias/core/internal/show/wording"
 )
@@ -57,7 +58,7 @@ func searchCurves(b *results.Budget, s results.Search) (chart.Axis, []chart.Seri
 				to = &pilots
 			}
 			if p.Failed < p.Draws {
-				to.x, to.y = append(to.x, p.Amplitude), append(to.y, of(p))
+				to.x, to.y = append(to.x, p.Amplitude), append(to.y, number.Denoised(of(p)))
 			}
 		}
 		beyond, dashed := pilots.continuing(full), chart.Style{Color: style.Color, Line: chart.Dashed}

@@ -18,7 +18,10 @@ import (
 var layout embed.FS
 
 // symbols turns the ASCII of our own phrases and numbers into type.
-var symbols = strings.NewReplacer(" +- ", "\u00a0±\u00a0", "(uK^2)", "(μK²)", " at l = ", " at ℓ\u00a0=\u00a0", " over l = ", " over ℓ\u00a0=\u00a0")
+var symbols = strings.NewReplacer(
+	" +- ", "\u00a0±\u00a0", "(uK^2)", "(μK²)", " at l = ", " at ℓ\u00a0=\u00a0",
+	" over l = ", " over ℓ\u00a0=\u00a0", " of l, as D_l in uK^2", " of ℓ, in μK²",
+)
 
 var pageTemplate = sync.OnceValue(func() *template.Template {
 	return template.Must(template.New("page.html").Funcs(template.FuncMap{

@@ -145,10 +145,10 @@ func sharesFigure(r *results.Results, spectra []string) figure {
 		p := alphaPanel(r, name, "rms shift α")
 		for i, share := range r.Shares {
 			b := share.Spectra[name]
-			p.Series = append(p.Series, perBand(share.Name, chart.Nth(i), r.Bands, spread(i, len(r.Shares)), b.Alpha, b.AlphaError))
+			p.Series = append(p.Series, perBand(share.Name, chart.Nth(i), r.Bands, spread(i, len(r.Shares)), denoised(b.Alpha, 1), denoised(b.AlphaError, 1)))
 		}
 		together := chart.Style{Color: chart.Ink, Line: chart.Solid}
-		p.Series = append(p.Series, acrossBands("all together", together, r.Bands, r.Spectra[name].Alpha))
+		p.Series = append(p.Series, acrossBands("all together", together, r.Bands, denoised(r.Spectra[name].Alpha, 1)))
 		f.chart.Panels = append(f.chart.Panels, p)
 	}
 	return f

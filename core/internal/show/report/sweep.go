@@ -107,7 +107,7 @@ func (g grid) bandErrorsFigure() figure {
 		for i, point := range points {
 			r := point.Results
 			if bb := r.Spectra["BB"]; bb != nil {
-				p.Series = append(p.Series, perBand(g.label(point, g.order), chart.Nth(i), r.Bands, 0, bb.Sigma, nil))
+				p.Series = append(p.Series, perBand(g.label(point, g.order), chart.Nth(i), r.Bands, spread(i, len(points)), bb.Sigma, nil))
 				inputs = append(inputs, acrossBands("input", chart.Style{Color: chart.Ink, Line: chart.Solid}, r.Bands, bb.Input))
 			}
 		}

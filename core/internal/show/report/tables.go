@@ -4,6 +4,8 @@ import (
 	"html/template"
 	"net/url"
 	"path"
+	"regexp"
+	"strconv"
 	"strings"
 	"unicode/utf8"
 
@@ -17,10 +19,18 @@ type shownTable struct {
 	Caption string
 }
 
-// table shows t, if it has rows. Its numbers are padded with the spaces that are as wide as a digit and as a point.
+// Numbers are padded with the spaces that are as wide as a digit and as a point.
+const digitSpace, pointSpace = "\u2007", "\u2008"
+
+var (
+	padding = regexp.MustCompile("[" + digitSpace + pointSpace + "]+")
+	band    = regexp.MustCompile("ℓ\u00a0=\u00a0\\d+-\\d+") // is kept on one line
+)
+
+// table shows t, if it has rows.
 func (p *page) table(t table.Table, caption string) {
 	if len(t.Rows) > 0 {
-		p.add(block{Table: &shownTable{t.Aligned(number.Padding{Digit: "\u2007", Point: "\u2008"}), caption}})
+		p.add(block{Table: &shownTable{t.Aligned(number.Padding{Digit: digitSpace, Point: pointSpace}), symbols.Replace(caption)}})
 	}
 }
 
@@ -37,17 +47,17 @@ func heading(text string) string {
 // Breadth is a class of page.css: the narrowest screen that holds the table's columns side by side.
 // On a narrower one each row becomes a block of labelled values.
 func (t *shownTable) Breadth() string {
-	const padding, longestWord = 2, 18 // in characters; a longer word may be broken
+	const margin, longestWord = 2, 18 // in characters; a longer word may be broken
 	widths := make([]int, len(t.Rows[0].Cells)+1)
 	widen := func(c int, text string) {
 		for word := range strings.SplitSeq(text, " ") {
-			widths[c] = max(widths[c], min(utf8.RuneCountInString(word), longestWord)+padding)
+			widths[c] = max(widths[c], min(utf8.RuneCountInString(word), longestWord)+margin)
 		}
 	}
 	for _, row := range t.Rows {
 		for c, cell := range row.Cells {
 			if widen(c, cell.Heading); cell.Numeric {
-				widths[c] = max(widths[c], utf8.RuneCountInString(symbols.Replace(cell.Text))+padding)
+				widths[c] = max(widths[c], utf8.RuneCountInString(symbols.Replace(cell.Text))+margin)
 			} else {
 				widen(c, symbols.Replace(cell.Text))
 			}
@@ -69,7 +79,25 @@ func (t *shownTable) Breadth() string {
 	return "stacked"
 }
 
-// Body writes the rows. A template takes ten times as long over their thousands of cells.
+// Long reports whether the caption would be out of sight under the table.
+func (t *shownTable) Long() bool { return len(t.Rows) > 12 }
+
+// blockWidths returns the width of each column's values in a block, in digits. Letters are narrower, and so are labels.
+func (t *shownTable) blockWidths() []int {
+	widths := make([]int, len(t.Rows[0].Cells))
+	for _, row := range t.Rows {
+		for c, cell := range row.Cells {
+			size := utf8.RuneCountInString(padding.ReplaceAllString(symbols.Replace(cell.Text), ""))
+			if !cell.Numeric {
+				size = size*4/5 + 2
+			}
+			widths[c] = max(widths[c], size, len(cell.Heading)*4/5+1)
+		}
+	}
+	return widths
+}
+
+// Body writes the rows, which have too many cells for a template to be quick.
 func (t *shownTable) Body() template.HTML {
 	var b strings.Builder
 	write := func(parts ...string) {
@@ -77,21 +105,22 @@ func (t *shownTable) Body() template.HTML {
 			b.WriteString(part)
 		}
 	}
-	escape := template.HTMLEscapeString
+	escape, widths := template.HTMLEscapeString, t.blockWidths()
 	for i, row := range t.Rows {
 		if t.StartsGroup(i) {
 			write(`<tr class="group"><th scope="rowgroup" colspan="99">`, escape(row.Group), "</th></tr>\n")
 		}
 		write(map[bool]string{false: "<tr>", true: `<tr class="flagged">`}[row.Flagged])
-		for _, cell := range row.Cells {
+		for c, cell := range row.Cells {
 			text, class := escape(symbols.Replace(cell.Text)), ""
 			switch {
 			case cell.Numeric:
-				class = ` class="number"`
+				class, text = ` class="number"`, padding.ReplaceAllString(text, "<i>$0</i>")
 			case len(cell.Text) > 24:
 				class = ` class="long"`
 			}
-			write("<td", class, ` data-label="`, escape(heading(cell.Heading)), `">`, text, "</td>")
+			text = band.ReplaceAllString(text, "<span>$0</span>")
+			write("<td", class, ` style="--width:`, strconv.Itoa(widths[c]), `ch" data-label="`, escape(heading(cell.Heading)), `">`, text, "</td>")
 		}
 		if write(`<td class="remark">`, escape(row.Remark)); row.Folder != "" {
 			address := url.URL{Path: "./" + path.Join(row.Folder, PageFile)}

@@ -19,7 +19,7 @@ func budgetFigure(b *results.Budget) figure {
 	given := slices.DeleteFunc(slices.Clone(b.Tolerances), func(t results.Tolerance) bool { return t.Given <= 0 })
 	rules := []chart.Rule{{Label: "tolerance", Vertical: true, At: 1, Line: chart.Dashed}}
 	if len(b.Tolerances) > 1 && b.Together != nil && b.Together.Value < 1 {
-		rules = append(rules, chart.Rule{Label: "with the others", Vertical: true, At: float64(b.Together.Value), Line: chart.Dotted})
+		rules = append(rules, chart.Rule{Label: "together", Vertical: true, At: float64(b.Together.Value), Line: chart.Dotted})
 		f.Caption += " If all are left of the dotted line, they should pass together."
 	}
 	if slices.ContainsFunc(given, func(t results.Tolerance) bool { return t.Status != results.Found }) {

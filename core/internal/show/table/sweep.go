@@ -31,15 +31,14 @@ func Sweep(s *results.Sweep, points []results.SweptPoint) Table {
 			row.Flagged = search.Status == results.BelowRange
 			row.text(Systematic, "name", search.Name)
 			row.text(Parameter, "parameter", search.Parameter)
-			row.text(Unit, "unit", search.Unit)
-			row.tolerance(search.Search)
+			row.tolerance(search.Search, search.Unit)
 			row.text(LimitedBy, "limited_by", search.LimitedBy)
 			row.keep("budgeted", float64(search.Budgeted))
 			row.keepText("folder", p.Folder)
 			t.Rows = append(t.Rows, row)
 		}
 	}
-	return t
+	return t.withUnitsIfAny()
 }
 
 // sweptRow starts a row with the values of a point. CSV has a quantity both as it was written and as a number.
@@ -146,7 +145,11 @@ func SweepKey(points []results.SweptPoint) string {
 	case first.Budget != nil:
 		return "Each systematic acts alone. " + Criterion(first.Budget)
 	case first.Results.Verdict != nil:
-		return "Alpha is the rms shift of a band-power and beta the rms change of its error, both in sigmas. Errors are Monte Carlo standard errors."
+		key := wording.AlphaAndBeta + ", with Monte Carlo standard errors"
+		if slices.ContainsFunc(points, func(p results.SweptPoint) bool { return p.Results.Verdict.Basis != first.Results.Verdict.Basis }) {
+			return key + "."
+		}
+		return key + ". " + wording.Basis(first.Results.Verdict.Basis, first.Results.Verdict.Spectra == nil)
 	}
 	return "These are Fisher errors, without systematics: of r, and of BB in each band of l, as D_l in uK^2."
 }

@@ -13,7 +13,7 @@ import (
 
 // Criterion says in a sentence what a search held the systematics to.
 func Criterion(b *results.Budget) string {
-	what := fmt.Sprintf("alpha and beta of %s at most %s", strings.Join(b.Spectra, ", "), wording.Limit(b.Limit))
+	what := fmt.Sprintf("alpha (the rms shift in sigmas) and beta of %s at most %s", strings.Join(b.Spectra, ", "), wording.Limit(b.Limit))
 	if b.Spectra == nil {
 		what = fmt.Sprintf("an rms shift of at most %s in %s", wording.Limit(b.Limit), wording.JudgedR(b.Basis))
 	}
@@ -47,7 +47,6 @@ func Searches(b *results.Budget) []results.Tolerance {
 const (
 	Systematic = "systematic"
 	Parameter  = "parameter"
-	Unit       = "unit"
 	LimitedBy  = "limited by"
 	Together   = "together"
 )
@@ -59,8 +58,7 @@ func Tolerances(b *results.Budget) Table {
 		row := Row{Flagged: s.Status == results.BelowRange}
 		row.text(Systematic, "name", s.Name)
 		row.text(Parameter, "parameter", s.Parameter)
-		row.text(Unit, "unit", s.Unit)
-		row.tolerance(s.Search)
+		row.tolerance(s.Search, s.Unit)
 		row.show(Together, wording.Precision(s.Search).Showing(float64(s.Budgeted)).Format(float64(s.Budgeted)))
 		row.text(LimitedBy, "limited_by", s.LimitedBy)
 		row.keep("budgeted", float64(s.Budgeted))
@@ -68,18 +66,30 @@ func Tolerances(b *results.Budget) Table {
 		t.Rows = append(t.Rows, row)
 	}
 	if len(b.Tolerances) < 2 {
-		return t.Without(Together)
+		t = t.Without(Together)
 	}
-	return t
+	return t.withUnitsIfAny()
 }
 
-// tolerance adds cells for the result of a search and for its interval, and their fields.
-func (r *Row) tolerance(s results.Search) {
+const unitHeading = "unit"
+
+func (t Table) withUnitsIfAny() Table {
+	for _, row := range t.Rows {
+		if slices.ContainsFunc(row.Cells, func(c Cell) bool { return c.Heading == unitHeading && c.Text != "" }) {
+			return t
+		}
+	}
+	return t.Without(unitHeading)
+}
+
+// tolerance adds cells for the result of a search, its unit and its interval, and their fields.
+func (r *Row) tolerance(s results.Search, unit string) {
 	interval := number.Unknown
 	if s.Status == results.Found {
 		interval = wording.Precision(s).Interval(float64(s.Low), float64(s.High))
 	}
 	r.show("tolerance", wording.Amount(s))
+	r.text(unitHeading, "unit", unit)
 	r.show("95% interval", interval)
 	r.keepText("status", s.Status)
 	r.keep("value", float64(s.Value))
@@ -89,9 +99,18 @@ func (r *Row) tolerance(s results.Search) {
 
 // AtBudget returns the searches that have a false BB in every band.
 func AtBudget(b *results.Budget) []results.Tolerance {
+	n := len(b.Bands)
 	return slices.DeleteFunc(Searches(b), func(t results.Tolerance) bool {
-		return len(t.FalseBB) == 0 || len(t.FalseBB) != len(b.Bands) || len(t.FalseBBError) != len(b.Bands)
+		return n == 0 || len(b.SigmaBB) != n || len(t.FalseBB) != n || len(t.FalseBBError) != n
 	})
+}
+
+// FalseBB returns that of one of AtBudget in a band, and its standard error, or zeros if the shift is roundoff.
+func FalseBB(b *results.Budget, t results.Tolerance, band int) (power, standardError float64) {
+	if number.Denoised(t.FalseBB[band]/b.SigmaBB[band]) == 0 {
+		return 0, 0
+	}
+	return t.FalseBB[band], t.FalseBBError[band]
 }
 
 // BudgetBModes has the false BB of each search at its tolerance, band by band. It is empty for a budget that was saved without that.
@@ -99,19 +118,13 @@ func BudgetBModes(b *results.Budget) Table {
 	t := Table{Name: "budget-b-modes"}
 	for _, s := range AtBudget(b) {
 		for i, band := range b.Bands {
-			power, standardError, sigma := s.FalseBB[i], s.FalseBBError[i], float64(results.Unknown)
-			if len(b.SigmaBB) == len(b.Bands) {
-				sigma = b.SigmaBB[i]
-			}
 			var row Row
 			row.text(Systematic, "name", s.Name)
 			row.band("l", "", band)
-			row.keep("false_bb_uK2", power)
-			if row.keep("false_bb_error_uK2", standardError); number.Denoised(power/sigma) == 0 {
-				power, standardError = 0, 0
-			}
-			row.show("false BB (uK^2)", number.Measured(power, standardError))
-			row.number("sigma of BB", "sigma_uK2", sigma, sigmaDigits)
+			row.show("false BB (uK^2)", number.Measured(FalseBB(b, s, i)))
+			row.keep("false_bb_uK2", s.FalseBB[i])
+			row.keep("false_bb_error_uK2", s.FalseBBError[i])
+			row.number("sigma of BB", "sigma_uK2", b.SigmaBB[i], sigmaDigits)
 			t.Rows = append(t.Rows, row)
 		}
 	}

@@ -123,7 +123,7 @@ func sweptTolerances(points []results.SweptPoint) string {
 	for _, g := range groups {
 		bySize := func(a, b results.Tolerance) int { return cmp.Compare(Reached(a.Search), Reached(b.Search)) }
 		low, high := Amount(slices.MinFunc(g, bySize).Search), Amount(slices.MaxFunc(g, bySize).Search)
-		span := "runs from " + low + " to " + high
+		span := "lies between " + low + " and " + high
 		if low == high {
 			span = "is " + low
 		}

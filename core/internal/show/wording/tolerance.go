@@ -37,7 +37,7 @@ func Budget(b *results.Budget) string {
 	if b.Calibration != nil {
 		sentence += signalToNoise(b.Calibration)
 	}
-	return sentence + basis(b.Basis, b.Spectra == nil)
+	return sentence + Basis(b.Basis, b.Spectra == nil)
 }
 
 // Precision returns that of a tolerance and its interval.

@@ -8,6 +8,9 @@ import (
 	"github.com/visibias/visibias/core/internal/show/number"
 )
 
+// AlphaAndBeta defines them.
+const AlphaAndBeta = "Alpha is the rms shift and beta the rms change of sigma, both in sigmas"
+
 // Measure names a quantity, as in "alpha of BB at l = 328-384".
 func Measure(m results.Measure) string {
 	if m.Quantity == "r_shift" {
@@ -42,11 +45,11 @@ func Verdict(r *results.Results) string {
 	if failed > 0 {
 		sentence += fmt.Sprintf("; %d of %d fits did not converge and are left out", failed, draws)
 	}
-	return sentence + ". " + basis(v.Basis, v.Spectra == nil)
+	return sentence + ". " + Basis(v.Basis, v.Spectra == nil)
 }
 
-// basis says over what a figure holds.
-func basis(b results.Basis, onR bool) string {
+// Basis says over what a figure holds.
+func Basis(b results.Basis, onR bool) string {
 	arrays := "the rms over the arrays that could be built"
 	if b.Yield > 0 {
 		arrays = fmt.Sprintf("a yield of %s of the arrays built", Percent(b.Yield))
