@@ -51,6 +51,9 @@ func (g grid) tolerancesFigure() figure {
 			return reading{wording.Reached(*s), float64(s.Low), float64(s.High), s.Status}
 		})...)
 	}
+	if slices.ContainsFunc(g.points, func(p results.SweptPoint) bool { return len(p.Budget.Tolerances) > 1 }) {
+		caption += " The common factor is that on all of them at which they pass together."
+	}
 	if bounded {
 		caption += " An open marker is only a bound, as the search left its range."
 	}

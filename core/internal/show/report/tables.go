@@ -13,6 +13,9 @@ import (
 	"github.com/visibias/visibias/core/internal/show/table"
 )
 
+// longText is the length above which the text of a cell may be broken anywhere.
+const longText = 24
+
 // shownTable is a table on the page.
 type shownTable struct {
 	table.Table
@@ -47,22 +50,27 @@ func heading(text string) string {
 // Breadth is a class of page.css: the narrowest screen that holds the table's columns side by side.
 // On a narrower one each row becomes a block of labelled values.
 func (t *shownTable) Breadth() string {
-	const margin, longestWord = 2, 18 // in characters; a longer word may be broken
+	const margin = 2 // in characters
 	widths := make([]int, len(t.Rows[0].Cells)+1)
-	widen := func(c int, text string) {
-		for word := range strings.SplitSeq(text, " ") {
-			widths[c] = max(widths[c], min(utf8.RuneCountInString(word), longestWord)+margin)
+	widen := func(c int, words ...string) {
+		for _, word := range words {
+			widths[c] = max(widths[c], utf8.RuneCountInString(word)+margin)
 		}
 	}
 	for _, row := range t.Rows {
 		for c, cell := range row.Cells {
-			if widen(c, cell.Heading); cell.Numeric {
-				widths[c] = max(widths[c], utf8.RuneCountInString(symbols.Replace(cell.Text))+margin)
+			widen(c, strings.Split(cell.Heading, " ")...)
+			if text := symbols.Replace(cell.Text); cell.Numeric {
+				widen(c, text)
+			} else if len(cell.Text) <= longText {
+				widen(c, strings.Split(text, " ")...)
 			} else {
-				widen(c, symbols.Replace(cell.Text))
+				widths[c] = max(widths[c], longText*2/3)
 			}
 		}
-		widen(len(row.Cells), row.Remark+row.Folder)
+		if widen(len(row.Cells), strings.Fields(row.Remark)...); row.Folder != "" {
+			widen(len(row.Cells), "report")
+		}
 	}
 	total := 0
 	for _, width := range widths {
@@ -75,6 +83,8 @@ func (t *shownTable) Breadth() string {
 		return "tablet"
 	case total <= 116:
 		return "laptop"
+	case total <= 140:
+		return "desktop"
 	}
 	return "stacked"
 }
@@ -116,7 +126,7 @@ func (t *shownTable) Body() template.HTML {
 			switch {
 			case cell.Numeric:
 				class, text = ` class="number"`, padding.ReplaceAllString(text, "<i>$0</i>")
-			case len(cell.Text) > 24:
+			case len(cell.Text) > longText:
 				class = ` class="long"`
 			}
 			text = band.ReplaceAllString(text, "<span>$0</span>")

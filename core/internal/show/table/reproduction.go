@@ -22,7 +22,11 @@ func Comparison(r *results.Reproduction) Table {
 		}
 		row.keepText("case", c.Case)
 		row.text("", "quantity", c.Quantity)
-		row.show("paper", c.Paper)
+		paper := c.Paper
+		if x, err := strconv.ParseFloat(paper, 64); err == nil { // and not a bound
+			paper = number.Short(x, 6)
+		}
+		row.show("paper", paper)
 		row.keepText("paper", c.Paper)
 		ours := "ours"
 		if overSkies {
