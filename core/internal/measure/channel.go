@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"github.com/visibias/visibias/core/internal/instrument"
+	"github.com/visibias/visibias/core/internal/instrument/beam"
 	"github.com/visibias/visibias/core/internal/numeric"
 	"github.com/visibias/visibias/core/internal/numeric/linalg"
 	"github.com/visibias/visibias/sdk"
@@ -17,8 +18,7 @@ type channel struct {
 	obs   *instrument.Observation
 	setup *sdk.Setup
 	feeds feeds
-	// beam is the nominal power pattern's expansion, which ends at beamOrder.
-	beam      []float64
+	// beamOrder ends the expansion of the nominal power pattern.
 	beamOrder int
 
 	fitted      *view             // the baselines that the fit uses
@@ -30,7 +30,7 @@ type channel struct {
 func (s *Scene) newChannel(index int, o *instrument.Observation) *channel {
 	c := &channel{Scene: s, index: index, obs: o, setup: Setup(o), feeds: newFeeds(o.Circular)}
 	c.fittedPairs = sync.OnceValue(func() []sdk.Pair { return listPairs(o.Groups...) })
-	c.expandBeam()
+	c.beamOrder = orderOf(o.Beam, s.options.Accuracy)
 	return c
 }
 
@@ -59,9 +59,8 @@ func (c *channel) quadrature(nodes int) *quadrature {
 	return q
 }
 
-// expandBeam finds the nominal power pattern's Gauss-Hermite coefficients.
-func (c *channel) expandBeam() {
-	b := c.obs.Beam
+// orderOf returns the order at which the Gauss-Hermite expansion of a power pattern ends.
+func orderOf(b *beam.Round, accuracy float64) int {
 	r := ruleOf(b.Order())
 	plane := make([]float64, r.stride)
 	for i, y := range r.nodes {
@@ -70,15 +69,15 @@ func (c *channel) expandBeam() {
 		}
 	}
 	var scratch projector
-	c.beam = make([]float64, terms(b.Order()))
-	scratch.project(c.beam, r, plane)
-	allowed := 0.01 * c.options.Accuracy * c.options.Accuracy * linalg.Dot(c.beam, c.beam)
-	for c.beamOrder = b.Order(); c.beamOrder > 0; c.beamOrder-- {
-		if tail := c.beam[terms(c.beamOrder-1):]; linalg.Dot(tail, tail) > allowed {
-			break
+	coefficients := make([]float64, terms(b.Order()))
+	scratch.project(coefficients, r, plane)
+	allowed := 0.01 * accuracy * accuracy * linalg.Dot(coefficients, coefficients)
+	for order := b.Order(); order > 0; order-- {
+		if tail := coefficients[terms(order-1):]; linalg.Dot(tail, tail) > allowed {
+			return order
 		}
 	}
-	c.beam = c.beam[:terms(c.beamOrder)]
+	return 0
 }
 
 // toSky takes the groups' means to Stokes visibilities in the sky's frame.

@@ -96,8 +96,11 @@ func patchOf(order int) int {
 // extent returns where a product of patterns ends, if its expansion ends at an order: on the sky in units of
 // the beam's scale, and in the uv plane in those of a window. Hermite functions turn to fall at sqrt(2 order + 1).
 func (v *view) extent(order int) float64 {
-	gaussian := math.Sqrt(-2*math.Log(v.channel.options.Accuracy)) + 0.8
-	return max(math.Sqrt(float64(2*order+1))+2, gaussian)
+	nominal := math.Sqrt(-2*math.Log(v.channel.options.Accuracy)) + 0.8 // for a Gaussian
+	if b := v.channel.obs.Beam; v.channel.beamOrder > 0 {
+		nominal = max(nominal, b.Radius()/b.Scale(), 2*math.Pi*b.Scale()*b.Reach())
+	}
+	return max(math.Sqrt(float64(2*order+1))+2, nominal)
 }
 
 // patch returns the side of the least patch that holds patterns up to an order, and the highest order that it serves.
@@ -132,7 +135,7 @@ func (v *view) degree(k, order int) (*layer, error) {
 func (v *view) stack(w weighting, count, order int) ([]*layer, error) {
 	side, highest := v.patch(order)
 	alike, whole := layer{view: v, limit: v.extent(highest)}, !v.channel.wide() && v.skies[0].Side <= side
-	if whole {
+	if whole && v.channel.beamOrder == 0 { // a Gaussian's low orders are cheap, and one layer serves all
 		highest, alike.limit = maxOrder, math.Inf(1)
 	}
 	key := stackKey{w, count, highest}

@@ -43,9 +43,9 @@ func window(order int) float64 { return math.Sqrt(float64(2*order+1)) + 5.4 }
 // firstShell returns the last order of a layer's first shell, which serves small errors.
 func (v *view) firstShell(degree int) int {
 	if !v.channel.wide() {
-		return max(8, v.channel.beamOrder)
+		return v.channel.beamOrder + 8
 	}
-	return max(7-2*min(degree, 2), v.channel.beamOrder) // offsets leave less in the higher degrees
+	return v.channel.beamOrder + 7 - 2*min(degree, 2) // offsets leave less in the higher degrees
 }
 
 // prepare returns a layer like l, with the sky of one degree, for orders up to the highest.
@@ -55,7 +55,7 @@ func (l layer) prepare(patch func() *sky.Sky, degree, highest int) *layer {
 		l.byPatch[i] = sync.OnceValue(func() *polarLayer { return l.onRings(l.rings[i]()) })
 	}
 	for _, frame := range []sdk.Frame{sdk.SkyFrame, sdk.InstrumentFrame} {
-		for first, last := 0, l.firstShell(degree); first <= highest; first, last = last+1, min(last+4+last/24*4, highest) {
+		for first, last := 0, min(l.firstShell(degree), highest); first <= highest; first, last = last+1, min(last+4+last/24*4, highest) {
 			sh := &shell{first: first, last: last}
 			sh.moments = sync.OnceValue(func() []linalg.Matrix { return l.fill(sh, frame) })
 			l.shells[frame] = append(l.shells[frame], sh)
@@ -115,33 +115,6 @@ func momentRow(p, t, times int) int { return 2*(p/2*times+t) + p%2 }
 // stokesRows returns the rows of a shell's matrix that hold I, Q or U.
 func stokesRows(m linalg.Matrix, stokes int) linalg.Matrix {
 	return m.Slice(stokes*m.Rows/skyStokes, (stokes+1)*m.Rows/skyStokes, 0, m.Cols)
-}
-
-// observeNominal gives the fitted groups of a narrow channel the same numbers in every view.
-func (l *layer) observeNominal() [][6]float64 {
-	nominal := l.integrateBeam()
-	if c := l.channel; l.view != c.fitted && !c.wide() {
-		if fitted, err := c.fitted.degree(0, c.beamOrder); err == nil { // it needs less memory than l
-			copy(nominal, fitted.nominal())
-		}
-	}
-	return nominal
-}
-
-func (l *layer) integrateBeam() [][6]float64 {
-	times := len(l.channel.obs.Times)
-	nominal := make([][6]float64, len(l.groups)*times)
-	l.channel.bytes.Add(48 * int64(len(nominal)))
-	if p := l.polar(l.channel.beamOrder); p != nil {
-		p.observeNominal(nominal)
-		return nominal
-	}
-	l.eachSample(sdk.SkyFrame, 0, l.channel.beamOrder, func(g, t int, moments linalg.Matrix) {
-		for p := range 6 {
-			nominal[g*times+t][p] = linalg.Dot(moments.Row(p), l.channel.beam)
-		}
-	})
-	return nominal
 }
 
 // sampler computes moments. A basis function is its own transform, times
@@ -211,18 +184,23 @@ func (s *sampler) moments(u, v float64, at *instant) linalg.Matrix {
 }
 
 // axis tabulates the basis at the modes near u, one a row, and returns the first's index in the sky.
-func (s *sampler) axis(table *linalg.Matrix, u float64) int {
-	patch := s.sky
-	step := 2 * math.Pi * s.layer.channel.obs.Beam.Scale() / patch.Side
-	centre, reach := u*patch.Side, s.window/step
-	lo, hi := max(int(math.Ceil(centre-reach)), -patch.Half), min(int(math.Floor(centre+reach)), patch.Half)
-	table.Resize(max(hi-lo+1, 0), s.last+1)
-	s.points = s.points[:0]
-	for i := range table.Rows {
-		s.points = append(s.points, step*(centre-float64(lo+i)))
-	}
+func (s *sampler) axis(table *linalg.Matrix, u float64) (first int) {
+	perWavelength := 2 * math.Pi * s.layer.channel.obs.Beam.Scale()
+	first, s.points = modesNear(s.points, s.sky, u, s.window/perWavelength, perWavelength)
+	table.Resize(len(s.points), s.last+1)
 	hermite(*table, s.points)
-	return lo + patch.Half
+	return first
+}
+
+// modesNear returns the index on an axis of the first mode within reach wavelengths of u, and a multiple of
+// u less each such mode. It reuses the memory of scratch.
+func modesNear(scratch []float64, patch *sky.Sky, u, reach, factor float64) (first int, distances []float64) {
+	lo, hi := max(int(math.Ceil((u-reach)*patch.Side)), -patch.Half), min(int(math.Floor((u+reach)*patch.Side)), patch.Half)
+	distances = scratch[:0]
+	for i := lo; i <= hi; i++ {
+		distances = append(distances, factor*(u-float64(i)/patch.Side))
+	}
+	return lo + patch.Half, distances
 }
 
 // phaseOf returns (-i)^order.

@@ -70,32 +70,6 @@ func (p *polarLayer) fill(sh *polarShell, frame sdk.Frame) []linalg.Matrix {
 	return series
 }
 
-// observeNominal sets the error-free visibilities of a layer.
-func (p *polarLayer) observeNominal(nominal [][6]float64) {
-	o, radii := p.channel.obs, p.sky().radii
-	beam := radialSet{values: linalg.New(len(radii), 1), columns: [2][]int{{0}}}
-	for i, r := range radii {
-		beam.values.Data[i] = o.Beam.Power(r)
-	}
-	series := p.sky().series(sdk.SkyFrame, []radialSet{beam}, 1, p.channel.options.Workers)
-	var byStokes linalg.Matrix
-	times := len(o.Times)
-	values := linalg.New(2*times, skyStokes)
-	for g, i := range p.rings.of {
-		byStokes.Resize(2*p.rings.sizes[i], skyStokes)
-		linalg.Transpose(byStokes, linalg.View(skyStokes, byStokes.Rows, series[i].Data))
-		p.rings.toTimes(values, byStokes, g)
-		back := cmplx.Rect(1, -2*p.rings.angles[g])
-		for t := range times {
-			z := &nominal[g*times+t]
-			for plane := range z {
-				z[plane] = values.At(2*t+plane%2, plane/2)
-			}
-			turn(z[2:4], z[4:6], back)
-		}
-	}
-}
-
 // polarResponse is a group's response in the Gauss-Laguerre basis, with the terms down.
 type polarResponse struct {
 	order               int

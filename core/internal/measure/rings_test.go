@@ -73,3 +73,20 @@ func TestRingsEqualTheMomentsOfEachSample(t *testing.T) {
 		}
 	}
 }
+
+// A short series is still large where the Hermite functions of its order turn to fall.
+func TestShortSeriesEqualThePlainSum(t *testing.T) {
+	for _, shoulder := range []float64{0.03, 0.3} {
+		var theta, power []float64
+		for x := 0.0; x < 10; x += 0.1 {
+			theta, power = append(theta, 5*degree*x), append(power, math.Exp(-x*x/2)*(1+shoulder*x*x*x*x/8))
+		}
+		b, _ := beam.Tabulated(theta, power, 5*degree*beam.FWHMPerSigma)
+		for _, site := range []option{withSamples(100), onTheGround} {
+			s := sceneOf(t, smallArray(t, b, site), [spectrum.Count]float64{3, 2, 1}, 1<<30)
+			for _, m := range []model{{}, {onSky: offsets(1, 0.1*degree, 0, 0)}} {
+				holdToPlainSum(t, s, m.systematics(), func(pairs []sdk.Pair, at int) []sdk.Matrix { return plainSum(s, m.response(s), pairs, at) })
+			}
+		}
+	}
+}

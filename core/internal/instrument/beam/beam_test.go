@@ -92,16 +92,20 @@ func TestProfilesAreFollowed(t *testing.T) {
 	}
 }
 
-func TestGridEqualsTheField(t *testing.T) {
+func TestGridEqualsEachPoint(t *testing.T) {
 	airy, _ := Airy(13 * degree)
-	x, y, values := []float64{-0.9, -0.31, 0, 0.02, 0.5}, []float64{-0.2, 0.11, 0.7}, linalg.New(3, 5)
-	var grid Grid
-	for _, b := range []*Round{airy, Gaussian(5 * degree)} {
-		grid.Field(values, b, x, y)
-		for i, got := range values.Data {
-			if want := b.Field(math.Hypot(x[i%len(x)], y[i/len(x)])); !(math.Abs(got-want) < 1e-14) {
-				t.Errorf("%s, point %d: %g, want %g", b.Kind(), i, got, want)
+	values := linalg.New(3, 5)
+	check := func(onGrid func(linalg.Matrix, *Round, []float64, []float64), at func(*Round, float64) float64, x, y []float64) {
+		for _, b := range []*Round{airy, Gaussian(5 * degree)} {
+			onGrid(values, b, x, y)
+			for i, got := range values.Data {
+				if want := at(b, math.Hypot(x[i%len(x)], y[i/len(x)])); !(math.Abs(got-want) < 1e-14) {
+					t.Errorf("%s at (%g, %g): %g, want %g", b.Kind(), x[i%len(x)], y[i/len(x)], got, want)
+				}
 			}
 		}
 	}
+	var grid Grid
+	check(grid.Field, (*Round).Field, []float64{-0.9, -0.31, 0, 0.02, 0.5}, []float64{-0.2, 0.11, 0.7})
+	check(grid.Transform, (*Round).Transform, []float64{-15, -3.1, 0, 0.2, 5}, []float64{-2, 1.1, 7})
 }
