@@ -74,6 +74,6 @@ PYTHONPATH=target build/bin/python plugin.py
 
 echo "== with --user"
 "$python" -m venv --system-site-packages user
-PYTHONUSERBASE=$work/home user/bin/pip install --user --no-warn-script-location --ignore-installed dist/*.whl
+PYTHONUSERBASE=$work/home user/bin/pip install --user --no-warn-script-location --no-warn-conflicts --ignore-installed dist/*.whl
 PYTHONUSERBASE=$work/home user/bin/python plugin.py
 echo "== all installs work"

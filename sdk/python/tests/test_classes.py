@@ -169,3 +169,14 @@ def test_a_class_that_cannot_serve_is_refused():
     ]:
         with pytest.raises(visibias.InputError, match=message):
             visibias.run(small(systematics=[plugin]))
+
+
+def test_a_sweep_with_a_failed_point_raises_and_keeps_the_rest():
+    entries = [{"plugin": Turn(factor), "params": {"rms": "0.02 rad"}} for factor in (None, 1.0)]
+    with pytest.raises(RuntimeError):
+        visibias.sweep(small(), {"systematics.0": entries}, out="out")
+    result = visibias.load("out")
+    assert result["points"][0]["result"] is None
+    assert "FACTOR * self.factor" in result.table()["error"][0]
+    assert result.table()["worst"][1] > 0
+    assert "1 failed" in result._repr_html_()
