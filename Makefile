@@ -13,6 +13,10 @@ PYTHON_GENERATED := sdk/python/src/visibias/_generated
 VENV := $(CURDIR)/.venv
 PIP := -m pip install --quiet --disable-pip-version-check
 
+# Tests and benchmarks read nobody's settings.
+export VISIBIAS_CONFIG := /dev/null
+export VISIBIAS_SITE_CONFIG := /dev/null
+
 # Each Go tool lives in a folder named after its version, outside the tree and
 # outside go.mod, which plugin authors inherit.
 GOLANGCI_LINT := $(CACHE)/golangci-lint/v2.12.2/golangci-lint
@@ -21,7 +25,7 @@ PROTOC_GEN_GO_GRPC := $(CACHE)/protoc-gen-go-grpc/v1.6.2/protoc-gen-go-grpc
 APIDIFF := $(CACHE)/apidiff/v0.0.0-20261211212107-2c960c75c82f/apidiff
 go-install = GOBIN="$(@D)" go install $(1)@$(notdir $(@D))
 
-.PHONY: help build install dist test test-go test-python test-long test-compat test-install test-slurm fuzz bench \
+.PHONY: help build install dist test test-go test-python test-long test-compat test-install test-arm64 test-slurm fuzz bench \
 	lint lint-go lint-proto lint-python generate reference python-tools
 
 help: ## list the targets
@@ -69,6 +73,9 @@ test-compat: $(APIDIFF) .venv/lint-ready ## hold the tree to each release, built
 
 test-install: ## install the last commit with pip and no Go, in each way, and run it
 	PYTHON=$(PYTHON) bash scripts/test-install.sh
+
+test-arm64: ## test the NEON kernels under QEMU (installs it on Debian, as root)
+	bash scripts/test-arm64.sh
 
 test-slurm: ## install Slurm and run a study through it (Debian, as root)
 	bash scripts/test-slurm.sh

@@ -9,7 +9,6 @@ sky:
 criterion:
   limit: 0.1
   spectra: [BB, TB, EB]
-  precision: 20% # a first look; the default of 10% takes four times the samples or more
 simulation:
   accuracy: 1.0e-4 # ample for errors this large, and much quicker for those of the beam's width
 systematics:

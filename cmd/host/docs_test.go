@@ -68,10 +68,10 @@ func (d desk) give(line string) {
 	if len(args) < 2 || args[0] != "visibias" {
 		return
 	}
-	if slices.Contains([]string{"run", "tolerance", "reproduce", "simulate", "estimate", "submit"}, args[1]) {
+	if slices.Contains([]string{"run", "tolerance", "reproduce", "simulate", "estimate", "submit", "sweep"}, args[1]) {
 		args = append(args, shrink...)
 	}
-	if args[1] == "tolerance" {
+	if args[1] == "tolerance" || args[1] == "sweep" && slices.Contains(args, "tolerance") {
 		args = append(args, fourHorns...)
 	}
 	if args[1] == "init" {

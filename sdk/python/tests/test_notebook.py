@@ -7,6 +7,8 @@ import pytest
 from conftest import ROOT, run
 from nbclient import NotebookClient
 
+SHORT = "bands: {edges: [28, 108]}\ncriterion: {precision: 100%}\n"
+
 # A traceback must show the lines of a cell, which no file holds.
 FAILS = """
 class Fails(Slope):
@@ -37,10 +39,13 @@ def test_the_notebook_runs(tmp_path):
     assert "return 1 / 0  # the line at fault" in outputs[-1]["text"]
 
 
-@pytest.mark.parametrize("page", ["docs/python.md", "sdk/python/README.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "sdk/python/README.md"])
 def test_the_manual_runs(host, tmp_path, page):
     blocks = re.findall(r"^```python\n(.*?)^```", (ROOT / page).read_text(), re.DOTALL | re.MULTILINE)
     assert blocks
+    example = (ROOT / "examples/observing-time.yaml").read_text().replace("square: 8", "square: 2")
+    (tmp_path / "examples").mkdir()
+    (tmp_path / "examples/observing-time.yaml").write_text(example + SHORT)
     start = f"import visibias\nvisibias._program.find = lambda: {str(host)!r}\n"
     (tmp_path / "page.py").write_text(start + "\n".join(blocks))
     run("python3", "page.py", cwd=tmp_path, MPLBACKEND="agg")
