@@ -54,8 +54,12 @@ def beams(bench: Bench) -> None:
         "`run` of the default study on one sky with two draws, so that set-up is nearly all. The best of two."
     )
     profile = bench.folder / "profile.txt"
-    angles = np.linspace(0, 30, 301)
-    np.savetxt(profile, np.c_[angles, np.cos(np.pi * angles / 60) ** 12], header="angle_deg power")
+    theta = np.linspace(0, 60, 121)
+    main, sidelobe = (
+        np.exp(-(theta**2) / 108) * (1 - 4e-4 * theta**2),
+        0.06 * np.exp(-((theta - 24) ** 2) / 50),
+    )
+    np.savetxt(profile, np.c_[theta, (main - sidelobe) ** 2], header="theta [deg]  power")
     cases = {
         "Gaussian": {"power_sigma": "5 deg"},
         "Airy": {"shape": "airy", "power_fwhm": "11.8 deg"},

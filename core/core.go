@@ -92,12 +92,13 @@ func (o *Outcome) WriteFullText(w io.Writer) error { return o.writeText(w, true)
 
 func (o *Outcome) writeText(w io.Writer, full bool) error {
 	var parts []string
-	for _, document := range o.outcome.Tables {
-		parts = append(parts, console.Text(document, full))
-	}
-	if o.outcome.Message != "" {
+	if stored, ok := o.outcome.Document.(*job.Stored); ok {
+		for _, document := range stored.Documents {
+			parts = append(parts, console.Text(document, full))
+		}
+	} else if o.outcome.Message != "" {
 		parts = append(parts, o.outcome.Message+"\n")
-	} else if parts == nil {
+	} else {
 		parts = append(parts, console.Text(o.outcome.Document, full))
 	}
 	text := strings.Join(parts, "\n")

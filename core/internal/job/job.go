@@ -48,10 +48,9 @@ const defaultFolder = "visibias-results"
 
 // Outcome is what a command gives back.
 type Outcome struct {
-	// Document marshals to JSON. Without a Message or Tables, it is a pointer to a type of package results.
+	// Document marshals to JSON. Without a Message, it is a pointer to Stored or to a type of package results.
 	Document any
 	Message  string // is shown in place of the document's tables
-	Tables   []any  // documents whose tables are shown in place of its own
 	Folder   string // that holds the results, if any
 	Partial  bool   // it comes with an error, which names the points of a sweep that failed
 }

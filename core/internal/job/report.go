@@ -10,26 +10,31 @@ import (
 	"github.com/visibias/visibias/core/internal/show/report"
 )
 
+// Stored is what a folder holds. It marshals to the last file's own text, which has the keys of the release that wrote it.
+type Stored struct {
+	json.RawMessage
+	Documents []any
+}
+
 // Report makes the report of a folder again, and gives back what the folder holds. Of a
-// tolerance search and a run that share it, both have their tables, and the search is the document.
+// tolerance search and a run that share it, the search comes last.
 func Report(folder string, o Options) (*Outcome, error) {
 	if err := report.Write(folder, o.Workers); err != nil {
 		return nil, err
 	}
-	outcome := &Outcome{Folder: folder}
-	return outcome, errors.Join(
-		addStored[results.Results](outcome, results.ResultsFile), addStored[results.Budget](outcome, results.ToleranceFile),
-		addStored[results.Reproduction](outcome, results.ReproductionFile), addStored[results.Sweep](outcome, results.SweepFile))
+	s := new(Stored)
+	return &Outcome{Document: s, Folder: folder}, errors.Join(
+		addStored[results.Results](s, folder, results.ResultsFile), addStored[results.Budget](s, folder, results.ToleranceFile),
+		addStored[results.Reproduction](s, folder, results.ReproductionFile), addStored[results.Sweep](s, folder, results.SweepFile))
 }
 
-// addStored keeps the file's own text as the document, so that it has the keys of the release that wrote it.
-func addStored[T results.Results | results.Budget | results.Reproduction | results.Sweep](o *Outcome, name string) error {
-	path := filepath.Join(o.Folder, name)
+func addStored[T results.Results | results.Budget | results.Reproduction | results.Sweep](s *Stored, folder, name string) error {
+	path := filepath.Join(folder, name)
 	document, err := results.Read[T](path)
 	if document == nil {
 		return err
 	}
-	text, err := os.ReadFile(path)
-	o.Document, o.Tables = json.RawMessage(text), append(o.Tables, document)
+	s.Documents = append(s.Documents, document)
+	s.RawMessage, err = os.ReadFile(path)
 	return err
 }
