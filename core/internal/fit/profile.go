@@ -10,6 +10,7 @@ import (
 	"github.com/visibias/visibias/core/internal/fit/likelihood"
 	"github.com/visibias/visibias/core/internal/fit/posterior"
 	"github.com/visibias/visibias/core/internal/instrument"
+	"github.com/visibias/visibias/core/internal/numeric/linalg"
 )
 
 // profile is the likelihood of r where the foregrounds' parameters are at their
@@ -45,10 +46,19 @@ func (e *Estimator) newProfile(tensors likelihood.Template, workers int) *RLikel
 	return &RLikelihood{Sigma: math.Sqrt(m.covariance.At(0, 0)), Foregrounds: m.report(nil, false), input: e.tensors.input, method: m}
 }
 
-func (m *profile) step(data likelihood.Compressed) float64 {
-	gradient := make([]float64, m.covariance.SymmetricDim())
-	m.score(gradient, data)
-	return floats.Dot(mat.Row(nil, 0, m.covariance), gradient)
+func (m *profile) step(data likelihood.Compressed) float64 { return m.scoring(data, 1)[0] }
+
+func (m *profile) steps(data likelihood.Compressed) []float64 { return m.scoring(data, data[0].Rows) }
+
+// scoring returns the step in r for each of so many sets of data.
+func (m *profile) scoring(data likelihood.Compressed, sets int) (steps []float64) {
+	row := mat.Row(nil, 0, m.covariance)
+	gradients := make([]float64, sets*len(row))
+	m.score(gradients, data)
+	for gradient := range slices.Chunk(gradients, len(row)) {
+		steps = append(steps, linalg.Dot(row, gradient))
+	}
+	return steps
 }
 
 // fit expands the foregrounds anew at each point if that leads to a maximum, and otherwise only about the input.

@@ -6,10 +6,13 @@ import (
 	"slices"
 	"sync"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/visibias/visibias/core/internal/fit/general"
 	"github.com/visibias/visibias/core/internal/fit/likelihood"
 	"github.com/visibias/visibias/core/internal/instrument"
+	"github.com/visibias/visibias/core/internal/numeric/linalg"
 )
 
 // Quadratic is the quadratic estimator, built once for many sets of data:
@@ -21,8 +24,9 @@ import (
 type Quadratic struct {
 	estimator *Estimator
 	score     likelihood.Score
-	ratio     *RLikelihood // nil if r is not estimated
-	scratch   sync.Pool    // of *estimateWork
+	ratio     *RLikelihood    // nil if r is not estimated
+	batches   *general.Solver // nil for the ring solver, whose small blocks gain nothing from batches
+	scratch   sync.Pool       // of *estimateWork
 }
 
 type estimateWork struct {
@@ -33,6 +37,7 @@ type estimateWork struct {
 // Quadratic inverts C, and prepares the likelihood of r if there is a tensor template.
 func (e *Estimator) Quadratic(workers int) (*Quadratic, error) {
 	q := &Quadratic{estimator: e}
+	q.batches, _ = e.solver.(*general.Solver)
 	var ok bool
 	if q.score, ok = e.solver.Score(e.Windows.Start, workers); !ok {
 		return nil, errors.New("the covariance at the input band-powers is not positive definite")
@@ -47,29 +52,38 @@ func (e *Estimator) Quadratic(workers int) (*Quadratic, error) {
 // of Fisher scoring in the likelihood of r from the study's r, or NaN if r is not
 // estimated. It runs on the calling goroutine, and its result depends on nothing but the data.
 func (q *Quadratic) Estimate(data []instrument.Stokes) (power []float64, r float64) {
+	if q.batches != nil {
+		powers, rs := q.EstimateAll([][]instrument.Stokes{data})
+		return powers[0], rs[0]
+	}
 	work := q.scratch.Get().(*estimateWork)
 	defer q.scratch.Put(work)
-	windows := q.estimator.Windows
 	work.data = q.estimator.solver.Compress(work.data, data)
 	q.score(work.gradient, work.data)
-	power = slices.Clone(windows.Start)
+	if q.ratio == nil {
+		return q.step(work.gradient), math.NaN()
+	}
+	return q.step(work.gradient), q.ratio.input + q.ratio.method.step(work.data)
+}
+
+// step returns the band-powers after one step of Fisher scoring.
+func (q *Quadratic) step(gradient []float64) []float64 {
+	windows := q.estimator.Windows
+	power := slices.Clone(windows.Start)
 	for _, a := range windows.Fitted {
 		step := 0.0
 		for _, b := range windows.Fitted {
-			step += windows.Covariance.At(a, b) * work.gradient[b]
+			step += windows.Covariance.At(a, b) * gradient[b]
 		}
 		power[a] += step
 	}
-	if q.ratio == nil {
-		return power, math.NaN()
-	}
-	return power, q.ratio.input + q.ratio.method.step(work.data)
+	return power
 }
 
 // Batch returns how many sets of data EstimateAll should be given at once. More gain nothing, and fewer cost more for each.
 func (q *Quadratic) Batch() int {
 	const most, bytes, sampleBytes = 64, 100 << 20, 48
-	if q.estimator.Name == "rings" {
+	if q.batches == nil {
 		return 1
 	}
 	return max(1, min(most, bytes/(sampleBytes*len(q.estimator.Problem.Samples))))
@@ -77,9 +91,21 @@ func (q *Quadratic) Batch() int {
 
 // EstimateAll is Estimate for each set of data. No result depends on the other sets or on their number.
 func (q *Quadratic) EstimateAll(data [][]instrument.Stokes) (power [][]float64, r []float64) {
-	power, r = make([][]float64, len(data)), make([]float64, len(data))
+	power, r = make([][]float64, len(data)), slices.Repeat([]float64{math.NaN()}, len(data))
+	if q.batches == nil {
+		for i := range data {
+			power[i], r[i] = q.Estimate(data[i])
+		}
+		return power, r
+	}
+	compressed, gradients := q.batches.CompressAll(data), linalg.New(len(data), len(q.estimator.Windows.Start))
+	q.score(gradients.Data, compressed)
 	for i := range data {
-		power[i], r[i] = q.Estimate(data[i])
+		power[i] = q.step(gradients.Row(i))
+	}
+	if q.ratio != nil {
+		r = q.ratio.method.steps(compressed)
+		floats.AddConst(q.ratio.input, r)
 	}
 	return power, r
 }

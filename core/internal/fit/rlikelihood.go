@@ -4,6 +4,8 @@ import (
 	"math"
 	"sync"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/visibias/visibias/core/internal/fit/likelihood"
 	"github.com/visibias/visibias/core/internal/fit/posterior"
 	"github.com/visibias/visibias/core/internal/instrument"
@@ -30,6 +32,8 @@ type RLikelihood struct {
 type rMethod interface {
 	// step returns one of Fisher scoring from the input, in r.
 	step(data likelihood.Compressed) float64
+	// steps is step for each row of the general solver's batch.
+	steps(data likelihood.Compressed) []float64
 	fit(l *RLikelihood, data []instrument.Stokes, workers int) RFit
 }
 
@@ -84,6 +88,12 @@ type line struct {
 }
 
 func (m line) step(data likelihood.Compressed) float64 { return m.Slope(data) / m.Fisher }
+
+func (m line) steps(data likelihood.Compressed) []float64 {
+	slopes := m.Slopes(data)
+	floats.Scale(1/m.Fisher, slopes)
+	return slopes
+}
 
 func (m line) fit(l *RLikelihood, data []instrument.Stokes, workers int) RFit {
 	logL := m.LogL(m.solver.Compress(nil, data), workers)

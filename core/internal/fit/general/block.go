@@ -29,7 +29,7 @@ func (p part) of(a linalg.Matrix) linalg.Matrix { return rows(a, p.first, p.Rows
 // across returns the columns of a that the part touches.
 func (p part) across(a linalg.Matrix) linalg.Matrix { return columns(a, p.first, p.Rows) }
 
-// block is a set of independent sky modes, and the run of a system's rows that
+// block is a set of independent sky modes, and the run of a half's amplitudes that
 // respond to them. It adds to the covariance
 //
 //	sum over phases, fields X and Y, and columns j of D^XY[band[j]] R_X[:, j] R_Y[:, j]^T.
@@ -39,13 +39,8 @@ type block struct {
 	parts       [][]part // by phase and field
 }
 
-// square returns the block's rows and columns of a matrix over its system.
-func (b *block) square(a linalg.Matrix) linalg.Matrix {
-	return a.Slice(b.first, b.first+b.size, b.first, b.first+b.size)
-}
-
 // addSignal adds the block's covariance to at least the lower triangle of c, which spans the block.
-func (b *block) addSignal(c linalg.Matrix, power []spectra, workers int) {
+func (b *block) addSignal(c linalg.Matrix, power []spectra) {
 	mixed, d := linalg.New(b.size, len(b.band)), make([]float64, len(b.band))
 	for _, parts := range b.parts {
 		for y, right := range parts {
@@ -59,13 +54,12 @@ func (b *block) addSignal(c linalg.Matrix, power []spectra, workers int) {
 				}
 			}
 			below := b.size - right.first
-			linalg.Gemm(workers, false, true, right.across(rows(c, right.first, below)),
-				1, rows(mixed, right.first, below), right.Matrix, 1)
+			linalg.MulNT(right.across(rows(c, right.first, below)), 1, rows(mixed, right.first, below), right.Matrix, 1)
 		}
 	}
 }
 
-// analyse sets sky[X] to z R_X for the parts of one phase. The rows of z are vectors over the system.
+// analyse sets sky[X] to z R_X for the parts of one phase. The rows of z are vectors over all amplitudes.
 func (b *block) analyse(sky *[3]linalg.Matrix, z linalg.Matrix, parts []part) {
 	for x, p := range parts {
 		sky[x].Resize(z.Rows, len(b.band))

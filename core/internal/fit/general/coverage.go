@@ -148,28 +148,26 @@ func (c *coverage) moments(workers, parity, top, count int, value func(sample, k
 	}
 	parallel.For(workers, len(c.panels), func(_, i int) {
 		p := c.panels[i]
-		total, polynomials := linalg.New(harmonics, count*p.count), make([]float64, p.count)
+		total, polynomials := linalg.New(count*p.count, harmonics), make([]float64, p.count)
 		lagrange := interpolate.NewLagrange(c.radii[p.first : p.first+p.count])
 		var waves, values linalg.Matrix
 		for points := range slices.Chunk(p.points, chunk) {
 			waves.Resize(len(points), harmonics)
-			values.Resize(len(points), total.Cols)
+			values.Resize(total.Rows, len(points))
 			for row, s := range points {
 				tabulateWaves(waves.Row(row), s.direction, parity)
 				lagrange.At(polynomials, s.radius)
 				for k := range count {
-					v, dst := s.weight*value(s.index, k), values.Row(row)[k*p.count:]
+					v, dst := s.weight*value(s.index, k), values.Data[k*p.count*len(points)+row:]
 					for j, l := range polynomials {
-						dst[j] = v * l
+						dst[j*len(points)] = v * l
 					}
 				}
 			}
-			linalg.MulTN(total, 1, waves, values, 1)
+			linalg.MulEach(true, total, waves, values, 1)
 		}
 		for k, sum := range sums {
-			for h := range harmonics {
-				copy(sum.Row(h)[p.first:], total.Row(h)[k*p.count:(k+1)*p.count])
-			}
+			linalg.Transpose(columns(sum.Matrix, p.first, p.count), rows(total, k*p.count, p.count))
 		}
 	})
 	return sums

@@ -7,24 +7,24 @@ import (
 	"github.com/visibias/visibias/core/internal/sky/spectrum"
 )
 
-// traces returns the gradient -tr(G T_a)/2 and the Fisher matrix tr(G T_a G T_b)/2,
-// where G = C^-1. With H_XZ = R_X^T G R_Z over the columns of two bands, and <,>
+// traces returns -logDet/2, the gradient -tr(G T_a)/2 and the Fisher matrix tr(G T_a G T_b)/2, given
+// each block's columns of G as far down as its own rows. With H_XZ = R_X^T G R_Z over the columns of two bands, and <,>
 // for the sum of elementwise products, the entry for spectra XY and ZW is
 //
 //	<H_XZ, H_YW> + <H_XW, H_YZ>,
 //
 // halved if X = Y and again if Z = W.
-func (s *system) traces(inverse linalg.Matrix, bands, workers int) likelihood.Point {
-	points := make([]likelihood.Point, len(s.blocks))
+func traces(model *likelihood.Model, blocks []block, logDet float64, workers int, inverse func(worker int, b *block) linalg.Matrix) likelihood.Point {
+	points := make([]likelihood.Point, len(blocks))
 	work := make([]traceWork, workers)
-	parallel.For(workers, len(s.blocks), func(worker, i int) {
-		points[i] = work[worker].run(inverse, s.blocks[:i+1], bands)
+	parallel.For(workers, len(blocks), func(worker, i int) {
+		points[i] = work[worker].run(inverse(worker, &blocks[i]), blocks[:i+1], len(model.Groups))
 	})
-	sum := zeroPoint(spectrum.Count * bands)
+	sum := zeroPoint(model.Amplitudes())
 	for _, point := range points {
 		addPoint(&sum, 1, point)
 	}
-	return sum
+	return likelihood.Point{LogL: -logDet / 2, Gradient: model.ReduceGradient(sum.Gradient), Fisher: model.Reduce(sum.Fisher)}
 }
 
 // traceWork is the memory for the traces of one block with itself and those before it.
@@ -35,12 +35,11 @@ type traceWork struct {
 	products linalg.Matrix    // elementwise, in a row for each band and spectrum there and spectrum here
 }
 
-func (t *traceWork) run(inverse linalg.Matrix, blocks []block, bands int) likelihood.Point {
+func (t *traceWork) run(above linalg.Matrix, blocks []block, bands int) likelihood.Point {
 	last := len(blocks) - 1
 	own, point := &blocks[last], zeroPoint(spectrum.Count*bands)
 	rank, fields := len(own.band), len(own.parts[0])
 	width := len(own.parts) * rank
-	above := inverse.Slice(0, own.first+own.size, own.first, own.first+own.size)
 	t.applied.Resize(above.Rows, fields*width)
 	for phase, parts := range own.parts {
 		for x, p := range parts {

@@ -26,16 +26,16 @@ import (
 // accuracy holds the ratios of signal to noise power under which modes are
 // dropped, and parts of a band's template.
 type accuracy struct {
-	modes     cuts
-	templates float64
+	modes, dependent cuts
+	templates        float64
 }
 
 var (
 	// fine defines the likelihood. A weak mode of T costs information in second
 	// order, but one of Q or U in first order, through its product with strong T.
-	fine = accuracy{cuts{2e-4, 5e-5}, 1e-4}
+	fine = accuracy{cuts{2e-4, 5e-5}, cuts{2e-5, 5e-6}, 1e-4}
 	// coarse serves only for the third and higher derivatives of ln det C.
-	coarse = accuracy{cuts{0.2, 0.05}, 1e-2}
+	coarse = accuracy{cuts{0.2, 0.05}, cuts{0.02, 0.005}, 1e-2}
 )
 
 // Solver implements likelihood.Solver.
@@ -89,13 +89,13 @@ func New(p *likelihood.Problem, radial *likelihood.Quadrature, workers int) (*So
 	var modes [2]amplitudes
 	var ok [2]bool
 	splitWorkers(workers, len(s.halves), func(parity, workers int) {
-		modes[parity], ok[parity] = newAmplitudes(found, parity, weights, workers)
+		modes[parity], ok[parity] = newAmplitudes(found, parity, weights, fine.dependent, workers)
 	})
 	if !ok[0] || !ok[1] || s.top == 0 {
 		return nil, fault.Field("noise", "the weights of the samples are too large or too small to compute with; check the noise and its unit")
 	}
 	s.coarseModes = sync.OnceValue(func() amplitudes {
-		a, _ := newAmplitudes(found.above(coarse.modes), 0, weights, 1) // its M is part of one that passed
+		a, _ := newAmplitudes(found.above(coarse.modes), 0, weights, coarse.dependent, 1) // its M is part of one that passed
 		return a
 	})
 	s.makeHalves(modes, workers)

@@ -11,12 +11,13 @@ import (
 
 // half is one of the two independent real problems. As V(-u) = V(u)*, the real
 // parts of the visibilities hold the even harmonics, and the imaginary parts the odd ones.
-// Its vector is the least-squares amplitudes of the modes, ordered by the sky's harmonic.
 type half struct {
-	system
 	amplitudes
+	reduction
+	model     *likelihood.Model
+	size      int // the number of amplitudes
 	harmonics []harmonic
-	segments  []placed
+	blocks    []block // those of the harmonics
 }
 
 // amplitudes is the part of a half that does not depend on the model.
@@ -24,29 +25,27 @@ type amplitudes struct {
 	basis  basis
 	parity int
 	waves  [2]waves // by class
-	noise  [2]noise
-}
-
-// placed is a segment with the place of each term among the amplitudes of its Stokes parameter.
-type placed struct {
-	segment
-	sources []int
+	noise  [2]*noise
 }
 
 // newAmplitudes returns false if the weights are not finite.
-func newAmplitudes(b basis, parity int, weights moments, workers int) (a amplitudes, ok bool) {
+func newAmplitudes(b basis, parity int, weights moments, dependent cuts, workers int) (a amplitudes, ok bool) {
 	a = amplitudes{basis: b, parity: parity}
 	for class := range a.waves {
 		a.waves[class] = b.waves(class, parity)
-		if a.noise[class], ok = newNoise(a.waves[class].normal(weights, workers), workers); !ok {
-			break
+		if a.noise[class] = newNoise(a.waves[class].normal(weights, workers), dependent[class], workers); a.noise[class] == nil {
+			return a, false
 		}
 	}
-	return a, ok
+	return a, true
 }
 
+// classOf returns that of a Stokes parameter.
+func classOf(stokes int) int { return min(stokes, polarization) }
+
 func (s *Solver) newHalf(a amplitudes, cut float64, workers int) *half {
-	h := &half{system: system{model: s.model}, amplitudes: a}
+	h := &half{amplitudes: a, model: s.model}
+	h.reduction = newReduction([]*noise{a.noise[intensity], a.noise[polarization], a.noise[polarization]}[:s.fields])
 	all := make([]harmonic, a.basis.top()/2+2)
 	parallel.For(workers, len(all), func(_, i int) { all[i] = s.newHarmonic(a.basis, 2*i+a.parity, cut) })
 	for _, next := range all {
@@ -54,54 +53,64 @@ func (s *Solver) newHalf(a amplitudes, cut float64, workers int) *half {
 			h.place(next)
 		}
 	}
-	h.fixed = h.addFixed
 	return h
 }
 
-// place appends a harmonic to the system.
+// place appends a harmonic.
 func (h *half) place(next harmonic) {
 	next.first = h.size
 	h.size += next.size
 	h.harmonics, h.blocks = append(h.harmonics, next), append(h.blocks, next.block)
+	h.sources = append(h.sources, make([][2]source, next.size)...)
 	for _, seg := range next.segments {
-		seg.first += next.first
-		list, p := h.waves[seg.class], placed{segment: seg}
-		for _, t := range seg.terms {
-			i := slices.IndexFunc(list, func(w wave) bool { return w.m == seg.order() && w.phase == t.phase })
-			p.sources = append(p.sources, list[i].first)
-		}
-		h.segments = append(h.segments, p)
-	}
-}
-
-// addFixed adds the noise and the model's fixed skies.
-func (h *half) addFixed(c linalg.Matrix, workers int) {
-	h.addNoise(c, workers)
-	for i := range h.harmonics {
-		addMatrix(h.harmonics[i].square(c), h.harmonics[i].fixed)
-	}
-}
-
-// addNoise adds M^-1 for each Stokes parameter.
-func (h *half) addNoise(c linalg.Matrix, workers int) {
-	parallel.For(workers, len(h.segments), func(_, n int) {
-		a := &h.segments[n]
-		for i := range a.signalToNoise {
-			dst := c.Row(a.first + i)
-			for ta, left := range a.terms {
-				src := h.noise[a.class].covariance.Row(a.sources[ta] + i)
-				for k := range h.segments[:n+1] {
-					b := &h.segments[k]
-					for tb, right := range b.terms {
-						if right.stokes == left.stokes {
-							count := len(b.signalToNoise)
-							linalg.Axpy(dst[b.first:][:count], left.coefficient*right.coefficient, src[b.sources[tb]:][:count])
-						}
-					}
-				}
+		list := h.waves[seg.class]
+		for n, t := range seg.terms {
+			own := list[slices.IndexFunc(list, func(w wave) bool { return w.m == seg.order() && w.phase == t.phase })]
+			for i := range seg.signalToNoise {
+				h.sources[next.first+seg.first+i][n] = source{h.stokes[t.stokes].wave(own.first + i), t.coefficient}
 			}
 		}
-	})
+	}
+}
+
+// evaluate implements system. It leaves in the first rows and columns of c the Cholesky
+// factor of C, or with derivatives C^-1 and around that what extend makes of it.
+func (h *half) evaluate(c *linalg.Matrix, power []float64, derivatives bool, workers int) (likelihood.Point, bool) {
+	bands := h.model.Spectra(power)
+	covariance := h.covariance(c, h.blocks, func(i int, square linalg.Matrix) { h.harmonics[i].addSky(square, bands) }, workers)
+	logDet, ok := linalg.Cholesky(workers, covariance)
+	if !ok || !derivatives {
+		return likelihood.Point{LogL: -logDet / 2}, ok
+	}
+	linalg.CholeskyInverse(workers, covariance)
+	h.extend(*c, workers)
+	work := make([]inverseColumns, workers)
+	return traces(h.model, h.blocks, logDet, workers, func(worker int, b *block) linalg.Matrix {
+		return work[worker].of(&h.reduction, *c, b, b.first+b.size)
+	}), true
+}
+
+// leading returns the first rows and columns of a matrix that evaluate has left.
+func (h *half) leading(c linalg.Matrix) linalg.Matrix { return c.Slice(0, h.rank, 0, h.rank) }
+
+// applySignal adds to each row of dst the signal covariance of the given band-powers times that row of z.
+func (h *half) applySignal(dst, z linalg.Matrix, power []spectra) {
+	expanded, signal := h.expand(z), linalg.New(z.Rows, h.size)
+	for i := range h.blocks {
+		h.blocks[i].applySignal(signal, expanded, power)
+	}
+	addMatrix(dst, h.reduce(signal))
+}
+
+// applyTemplates returns the rows T_a z for each parameter.
+func (h *half) applyTemplates(z linalg.Matrix) linalg.Matrix {
+	expanded, applied := h.expand(z), linalg.New(h.model.Amplitudes(), h.size)
+	for i := range h.blocks {
+		h.blocks[i].applyTemplates(applied, expanded)
+	}
+	reduced := linalg.New(h.model.Size(), h.rank)
+	addMatrix(reduced, h.reduce(h.model.ReduceRows(applied)))
+	return reduced
 }
 
 func addMatrix(dst, src linalg.Matrix) {
@@ -112,53 +121,31 @@ func addMatrix(dst, src linalg.Matrix) {
 
 // Compress implements likelihood.Solver. It returns a row for each half.
 func (s *Solver) Compress(_ likelihood.Compressed, data []instrument.Stokes) likelihood.Compressed {
+	return s.CompressAll([][]instrument.Stokes{data})
+}
+
+// CompressAll is Compress with a row for each set of visibilities, which does not depend on the others.
+func (s *Solver) CompressAll(data [][]instrument.Stokes) likelihood.Compressed {
 	return likelihood.Compressed{s.compress(s.halves[0], data, 1), s.compress(s.halves[1], data, 1)}
 }
 
-// compress returns the half's vector for the visibilities, as a row.
-func (s *Solver) compress(h *half, data []instrument.Stokes, workers int) linalg.Matrix {
-	sums := s.coverage.moments(workers, h.parity, s.top, s.fields, func(sample, stokes int) float64 {
+// compress returns the half's data x = M_11^-1 F_1^T N^-1 V, as a row for each set of visibilities.
+func (s *Solver) compress(h *half, data [][]instrument.Stokes, workers int) linalg.Matrix {
+	x := linalg.New(len(data), h.rank)
+	sums := s.coverage.moments(workers, h.parity, s.top, s.fields*len(data), func(sample, k int) float64 {
+		v := data[k/s.fields][sample][k%s.fields]
 		if h.parity == 0 {
-			return real(data[sample][stokes])
+			return real(v)
 		}
-		return imag(data[sample][stokes])
+		return imag(v)
 	})
-	fitted := [2]linalg.Matrix{h.waves[intensity].project(sums[:1]), h.waves[polarization].project(sums[1:])}
-	for class, y := range fitted {
-		// A product with M^-1 would lose the strong modes in the rounding of the weak ones' noise.
-		linalg.CholeskySolve(workers, h.noise[class].factor, y)
-	}
-	x := linalg.New(1, h.size)
-	for _, seg := range h.segments {
-		for n, t := range seg.terms {
-			for i := range seg.signalToNoise {
-				x.Data[seg.first+i] += t.coefficient * fitted[seg.class].At(seg.sources[n]+i, t.stokes-seg.class)
-			}
+	for stokes, own := range h.stokes {
+		y := columns(x, own.independent, own.rank())
+		for i := range data {
+			h.waves[classOf(stokes)].project(y.Row(i), own.places, sums[i*s.fields+stokes])
 		}
+		// A product with M^-1 would lose the strong modes in the rounding of the weak ones' noise.
+		linalg.CholeskySolveEach(own.factor, y)
 	}
 	return x
-}
-
-// averaged returns the harmonics as systems of their own, with the noise that
-// they would have if the weights were spread evenly round each ring, where M is
-// diagonal. The information lost to the unevenness is the mean of 1 - 1/(M_ii (M^-1)_ii).
-func (h *half) averaged() (mean approximation) {
-	for _, w := range h.waves[intensity] {
-		for i, signalToNoise := range w.signalToNoise {
-			variance := h.noise[intensity].covariance.At(w.first+i, w.first+i)
-			mean.informationLoss += (1 - 1/(signalToNoise*variance)) / float64(h.waves[intensity].size())
-		}
-	}
-	for _, own := range h.harmonics {
-		own.first = 0
-		mean.systems = append(mean.systems, &system{h.model, own.size, []block{own.block}, func(c linalg.Matrix, _ int) {
-			addMatrix(c, own.fixed)
-			for _, seg := range own.segments {
-				for i, signalToNoise := range seg.signalToNoise {
-					c.Row(seg.first + i)[seg.first+i] += 1 / signalToNoise
-				}
-			}
-		}})
-	}
-	return mean
 }

@@ -36,7 +36,7 @@ type family struct {
 // segment is a run of amplitudes that differ only in their radial mode.
 type segment struct {
 	family
-	first int // in the system
+	first int // in the harmonic
 	terms []term
 }
 
@@ -96,13 +96,19 @@ func (s *Solver) newHarmonic(b basis, m int, cut float64) harmonic {
 	h.parts = h.respond(s.fields, linalg.View(len(h.band), len(s.rule.Nodes)*len(s.rule.Sources), combinations))
 	h.fixed = linalg.New(h.size, h.size)
 	for _, component := range s.model.Fixed {
-		s.addComponent(h.fixed, &h, component, 1)
+		s.addComponent(h.fixed, &h, component)
 	}
 	return h
 }
 
+// addSky adds the covariance of the fixed skies and the groups to at least the lower triangle of c, which spans the harmonic.
+func (h *harmonic) addSky(c linalg.Matrix, power []spectra) {
+	addMatrix(c, h.fixed)
+	h.addSignal(c, power)
+}
+
 // addComponent adds the covariance of a sky to at least the lower triangle of c, which spans the harmonic.
-func (s *Solver) addComponent(c linalg.Matrix, h *harmonic, component likelihood.Component, workers int) {
+func (s *Solver) addComponent(c linalg.Matrix, h *harmonic, component likelihood.Component) {
 	nodes := block{size: h.size}
 	for i, shares := range component.Sky {
 		if shares != (spectra{}) {
@@ -110,7 +116,7 @@ func (s *Solver) addComponent(c linalg.Matrix, h *harmonic, component likelihood
 		}
 	}
 	nodes.parts = h.respond(s.fields, component.Law.Spread(selection(nodes.band, len(component.Sky))))
-	nodes.addSignal(c, component.Sky, workers)
+	nodes.addSignal(c, component.Sky)
 }
 
 // selection returns the given rows of the unit matrix of order n.

@@ -18,15 +18,14 @@ func (s *Solver) Line(sky []likelihood.Component, scaled likelihood.Template, wo
 	unit := s.everyNode()
 	var c linalg.Matrix
 	for i, h := range s.halves {
-		c.Resize(h.size, h.size)
-		c.Zero()
-		h.addNoise(c, workers)
+		covariance := h.covariance(&c, h.blocks, func(n int, square linalg.Matrix) {
+			for _, component := range sky {
+				s.addComponent(square, &h.harmonics[n], component)
+			}
+		}, workers)
 		var roots []part
 		rank := 0
 		for _, own := range h.harmonics {
-			for _, component := range sky {
-				s.addComponent(own.square(c), &own, component, workers)
-			}
 			for _, fields := range own.respond(s.fields, unit) {
 				root := own.rootOfBB(fields[2], scaled)
 				roots, rank = append(roots, part{own.first + fields[2].first, root}), rank+root.Cols
@@ -38,7 +37,7 @@ func (s *Solver) Line(sky []likelihood.Component, scaled likelihood.Template, wo
 			row += root.Cols
 		}
 		var ok bool
-		if parts[i], ok = likelihood.NewLinePart(1, c, rootT, workers); !ok {
+		if parts[i], ok = likelihood.NewLinePart(1, covariance, h.reduce(rootT), workers); !ok {
 			return nil, false
 		}
 		s.kept.Add(wordBytes * int64(rank) * int64(rank+h.size))

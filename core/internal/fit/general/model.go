@@ -31,7 +31,7 @@ func (s *Solver) newModel(centre *factorization, options likelihood.Options, wor
 	}
 	return &model{
 		centre: centre, options: options, averaged: extrapolate(s.coarse().averaged()),
-		coarse: sync.OnceValue(func() *surrogate { return extrapolate(approximation{systems: []*system{&s.coarse().system}}) }),
+		coarse: sync.OnceValue(func() *surrogate { return extrapolate(approximation{systems: []system{s.coarse()}}) }),
 	}
 }
 

@@ -7,11 +7,6 @@ import (
 	"github.com/visibias/visibias/core/internal/numeric/parallel"
 )
 
-// ridge is the ratio of signal to noise power that every amplitude is given on
-// top of what the samples give it, so that those in gaps of the coverage have a
-// finite noise. It lowers a band-power by about ridge * modes / sqrt(Fisher) of itself.
-const ridge = 1e-6
-
 // wave is the modes of one class with cos(m phi) or sin(m phi), normalized to a unit mean square.
 type wave struct {
 	modes
@@ -81,39 +76,46 @@ func productMoments(dst []float64, weights moments, a, b wave) {
 	linalg.Axpy(dst, norm*sum, weights.at(a.m+b.m, phase))
 }
 
-// project returns F^T N^-1 V as a column for each of the Stokes parameters whose moments are given.
-func (list waves) project(data []moments) linalg.Matrix {
-	y := linalg.New(list.size(), len(data))
+// project sets dst to F^T N^-1 V for the independent waves, given the moments of one Stokes parameter.
+func (list waves) project(dst []float64, places []int, data moments) {
 	for _, w := range list {
-		for stokes, sums := range data {
-			for j := range w.signalToNoise {
-				y.Set(w.first+j, stokes, w.norm()*linalg.Dot(w.profile.Row(j), sums.at(w.m, w.phase)))
+		sums, norm := data.at(w.m, w.phase), w.norm()
+		for j, place := range places[w.first:][:len(w.signalToNoise)] {
+			if place < len(dst) {
+				dst[place] = norm * linalg.Dot(w.profile.Row(j), sums)
 			}
 		}
 	}
-	return y
 }
 
-// noise is the error of the least-squares amplitudes of one Stokes parameter.
+// noise is what the samples say of the waves of one Stokes parameter. Pivoting splits
+// those into independent ones (1), and dependent ones (2) that look like sums of them at the samples.
 type noise struct {
-	factor     linalg.Matrix // Cholesky's, of M with the ridge
-	covariance linalg.Matrix // M^-1
+	places     []int         // of each amplitude in that order
+	factor     linalg.Matrix // Cholesky's, of M_11
+	covariance linalg.Matrix // M_11^-1
+	regression linalg.Matrix // M_21 M_11^-1
 }
 
-// newNoise inverts a normal matrix, whose memory it takes over. Where rounding
-// leaves it indefinite the ridge is raised; false means that it is not finite.
-func newNoise(normal linalg.Matrix, workers int) (noise, bool) {
-	n := noise{linalg.New(normal.Rows, normal.Cols), normal}
-	for rounding := 1e-15; rounding < 1; rounding *= 10 {
-		copy(n.factor.Data, normal.Data)
-		for i := range normal.Rows {
-			n.factor.Set(i, i, normal.At(i, i)*(1+rounding)+ridge*max(1, rounding/1e-13))
-		}
-		if _, ok := linalg.Cholesky(workers, n.factor); ok {
-			copy(n.covariance.Data, n.factor.Data)
-			linalg.CholeskyInverse(workers, n.covariance)
-			return n, true
+func (n *noise) rank() int { return n.factor.Rows }
+
+// newNoise destroys a normal matrix. A wave is dependent if what the independent ones cannot
+// mimic of it has a ratio of signal to noise power under cut. It returns nil if M is not finite.
+func newNoise(normal linalg.Matrix, cut float64, workers int) *noise {
+	for i := range normal.Rows {
+		if !(math.Abs(normal.At(i, i)) <= math.MaxFloat64) {
+			return nil
 		}
 	}
-	return n, false
+	u, order := linalg.PivotedCholesky(workers, normal, cut)
+	l, rank := linalg.New(u.Cols, u.Rows), u.Rows
+	linalg.Transpose(l, u)
+	n := &noise{make([]int, len(order)), rows(l, 0, rank), linalg.New(rank, rank), rows(l, rank, l.Rows-rank)}
+	for place, amplitude := range order {
+		n.places[amplitude] = place
+	}
+	linalg.Trsm(workers, true, false, n.factor, n.regression)
+	copy(n.covariance.Data, n.factor.Data)
+	linalg.CholeskyInverse(workers, n.covariance)
+	return n
 }

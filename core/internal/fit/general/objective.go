@@ -14,11 +14,11 @@ import (
 // band-powers. It is exact, and does not depend on the data.
 type factorization struct {
 	power   []float64
-	inverse []linalg.Matrix // by half
+	inverse []linalg.Matrix // by half, as evaluate leaves it
 	logDet  likelihood.Point
 }
 
-func (s *Solver) systems() []*system { return []*system{&s.halves[0].system, &s.halves[1].system} }
+func (s *Solver) systems() []system { return []system{s.halves[0], s.halves[1]} }
 
 // factorize works in the given matrices. It returns nil if C is not positive definite.
 func (s *Solver) factorize(matrices []linalg.Matrix, power []float64, workers int) *factorization {
@@ -65,7 +65,7 @@ func (s *Solver) objective(data []instrument.Stokes, workers int) *objective {
 	f := &objective{Solver: s, workers: max(workers, 1)}
 	f.matrices, f.coarseMatrix = make([]linalg.Matrix, len(s.halves)), make([]linalg.Matrix, 1)
 	for i, h := range s.halves {
-		f.x[i] = s.compress(h, data, f.workers)
+		f.x[i] = s.compress(h, [][]instrument.Stokes{data}, f.workers)
 	}
 	return f
 }
@@ -103,7 +103,7 @@ func (f *objective) value(power []float64) (likelihood.Point, bool) {
 	point := likelihood.Point{LogL: logDet.LogL}
 	for i, x := range f.x {
 		white := linalg.View(x.Cols, 1, slices.Clone(x.Data))
-		linalg.Trsm(f.workers, false, false, f.matrices[i], white)
+		linalg.Trsm(f.workers, false, false, f.halves[i].leading(f.matrices[i]), white)
 		point.LogL -= linalg.Dot(white.Data, white.Data) / 2
 	}
 	f.model.AddPriors(&point, power)
@@ -144,7 +144,7 @@ func (n *dataTerm) point(power []float64, logDet likelihood.Point, order likelih
 	var terms [2]likelihood.Point
 	var ok [2]bool
 	splitWorkers(n.workers, len(n.halves), func(i, workers int) {
-		c := operator{&n.halves[i].system, n.preconditioner.inverse[i], change, workers}
+		c := operator{n.halves[i], n.halves[i].leading(n.preconditioner.inverse[i]), change, workers}
 		z := &n.solutions[i]
 		if ok[i] = c.solve(z, valueTolerance, 0); !ok[i] {
 			*z = newSolution(n.x[i])

@@ -24,7 +24,7 @@ func (s *Solver) Response(power []float64, workers int) (*mat.SymDense, *mat.Den
 		for first := 0; first < len(h.harmonics); first += workers {
 			batch := h.harmonics[first:min(first+workers, len(h.harmonics))]
 			parallel.For(workers, len(batch), func(_, n int) {
-				work[n].applyInverse(h.blocks, columns(at.inverse[i], batch[n].first, batch[n].size), s.bands())
+				work[n].applyInverse(h.blocks, work[n].inverse.of(&h.reduction, at.inverse[i], &batch[n].block, h.size), s.bands())
 				work[n].project(batch[n].respond(s.fields, unit), s.bands())
 			})
 			for n := range batch {
@@ -51,6 +51,7 @@ func (s *Solver) everyNode() linalg.Matrix {
 // responseWork finds one harmonic's share of tr(G T_a G T_node)/2. A node's
 // template is block diagonal, so only that harmonic's square of G T_a G is needed.
 type responseWork struct {
+	inverse inverseColumns
 	applied [3]linalg.Matrix // R_X^T G, with the harmonic across and all sky modes down, band by band
 	starts  []int            // each band's first row of applied
 	share   linalg.Matrix

@@ -7,37 +7,51 @@ import (
 	"github.com/visibias/visibias/core/internal/numeric/linalg"
 )
 
-// Score implements likelihood.Solver. It keeps C^-1, and a gradient reads half of that once.
+// Score implements likelihood.Solver. It takes the data of CompressAll too, and then sets one gradient
+// after the other. It keeps C^-1 and reads that once a call, so many sets cost little more than a few.
 func (s *Solver) Score(power []float64, workers int) (likelihood.Score, bool) {
 	at := s.sharedFactorization(power, max(workers, 1))
 	if at == nil {
 		return nil, false
 	}
 	s.scored.Store(at)
-	return func(gradient []float64, x likelihood.Compressed) {
-		byAmplitude := make([]float64, s.model.Amplitudes())
+	return func(gradients []float64, x likelihood.Compressed) {
+		byAmplitude := linalg.New(x[0].Rows, s.model.Amplitudes())
 		var sky [3]linalg.Matrix
 		for i, h := range s.halves {
-			z := linalg.New(1, h.size)
-			linalg.MulSymmetric(z.Data, at.inverse[i], x[i].Data)
+			z := linalg.New(x[i].Rows, h.rank)
+			linalg.MulEach(false, z, h.leading(at.inverse[i]), x[i], 0)
+			z = h.expand(z)
 			for _, b := range h.blocks {
-				b.addGradient(byAmplitude, z, &sky)
+				b.addGradients(byAmplitude, z, &sky)
 			}
 		}
-		floats.AddTo(gradient, at.logDet.Gradient, s.model.ReduceGradient(byAmplitude))
-		s.model.AddPriors(&likelihood.Point{Gradient: gradient}, power)
+		for i := range byAmplitude.Rows {
+			gradient := gradients[i*len(power):][:len(power)]
+			floats.AddTo(gradient, at.logDet.Gradient, s.model.ReduceGradient(byAmplitude.Row(i)))
+			s.model.AddPriors(&likelihood.Point{Gradient: gradient}, power)
+		}
 	}, true
 }
 
-// addGradient adds the block's share of z^T T_a z/2.
-func (b *block) addGradient(gradient []float64, z linalg.Matrix, sky *[3]linalg.Matrix) {
-	bands := len(gradient) / len(spectra{})
+// addGradients adds the block's share of z^T T_a z/2, row by row.
+func (b *block) addGradients(gradients, z linalg.Matrix, sky *[3]linalg.Matrix) {
+	bands := gradients.Cols / len(spectra{})
 	for _, parts := range b.parts {
-		b.analyse(sky, z, parts)
-		for x := range parts {
-			for y := range parts {
+		for x, p := range parts {
+			sky[x].Resize(z.Rows, len(b.band))
+			linalg.MulEach(true, sky[x], p.Matrix, p.across(columns(z, b.first, b.size)), 0)
+		}
+		for _, k := range kinds(len(parts)) {
+			x, y := k.Fields()
+			share := 1.0
+			if x == y {
+				share = 0.5
+			}
+			for i := range z.Rows {
+				gradient, left, right := gradients.Row(i)[int(k)*bands:], sky[x].Row(i), sky[y].Row(i)
 				for j, band := range b.band {
-					gradient[int(pairs[x][y])*bands+band] += sky[x].Data[j] * sky[y].Data[j] / 2
+					gradient[band] += share * left[j] * right[j]
 				}
 			}
 		}

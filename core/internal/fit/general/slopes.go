@@ -3,7 +3,6 @@ package general
 import (
 	"math"
 	"slices"
-	"sort"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -29,7 +28,7 @@ func (s *Solver) FisherSlopes(power []float64, free []int, workers int) []*mat.S
 	products := make([]linalg.Matrix, workers)
 	for i, h := range s.halves {
 		if h.size > 0 {
-			couplings := newCouplings(h.blocks, at.inverse[i], bands, workers)
+			couplings := newCouplings(h, h.blocks, at.inverse[i], bands, workers)
 			parallel.For(workers, len(triples), func(worker, n int) { couplings.addTraces(&traces[n], triples[n], &products[worker]) })
 		}
 	}
@@ -106,53 +105,63 @@ func coupledTriples(fisher *mat.SymDense, free []int, bands, groups int) (triple
 // tripleTraces holds tr(G T_a G T_b G T_c) for the spectra of three bands.
 type tripleTraces [spectrum.Count][spectrum.Count][spectrum.Count]float64
 
-// couplings is H_XY = R_X^T G R_Y, between each band and those up to it.
+// couplings is H_XY = R_X^T G R_Y, between each band and itself or a later one.
 type couplings struct {
-	fields int
-	h      [][3][3]linalg.Matrix // by the band across, X and Y; the bands follow each other down
-	starts []int                 // each band's first row
+	fields, bands int
+	h             [][3][3]linalg.Matrix // by pair of bands, X and Y
+	starts        []int                 // see bandStarts
 }
 
-func newCouplings(blocks []block, inverse linalg.Matrix, bands, workers int) couplings {
-	c := couplings{len(blocks[0].parts[0]), make([][3][3]linalg.Matrix, bands), bandStarts(blocks, bands)}
-	work, applied := make([]responseWork, workers), make([]linalg.Matrix, workers)
-	parallel.For(workers, bands*c.fields, func(worker, n int) {
-		band, y := bands-1-n/c.fields, n%c.fields
-		end, count := c.starts[band+1], c.starts[band+1]-c.starts[band]
-		applied[worker].Resize(inverse.Rows, count) // G R_Y
-		var product linalg.Matrix
-		next := 0
-		for _, b := range blocks {
-			from, to := sort.SearchInts(b.band, band), sort.SearchInts(b.band, band+1)
-			product.Resize(to-from, inverse.Cols)
-			for _, parts := range b.parts {
-				linalg.MulTN(product, 1, columns(parts[y].Matrix, from, to-from), parts[y].of(rows(inverse, b.first, b.size)), 0)
-				linalg.Transpose(columns(applied[worker], next, to-from), product)
-				next += to - from
+func newCouplings(of *half, blocks []block, inverse linalg.Matrix, bands, workers int) couplings {
+	c := couplings{len(blocks[0].parts[0]), bands, make([][3][3]linalg.Matrix, bands*bands), bandStarts(blocks, bands)}
+	for down := range bands {
+		for across := down; across < bands; across++ {
+			for n := range c.fields * c.fields {
+				c.h[down*bands+across][n/c.fields][n%c.fields] = linalg.New(c.count(down), c.count(across))
 			}
 		}
-		work[worker].applyInverse(blocks, applied[worker], bands)
-		for x := range c.fields {
-			c.h[band][x][y] = linalg.View(end, count, slices.Clone(work[worker].applied[x].Data[:end*count]))
+	}
+	work, products := make([]responseWork, workers), make([]linalg.Matrix, workers)
+	parallel.For(workers, len(blocks), func(worker, i int) {
+		b, w, product := &blocks[i], &work[worker], &products[worker]
+		w.applyInverse(blocks, w.inverse.of(&of.reduction, inverse, b, of.size), bands)
+		product.Resize(len(b.band), c.starts[bands])
+		for n := range c.fields * c.fields {
+			x, y := n/c.fields, n%c.fields
+			next := bandStarts(blocks[:i], bands)
+			for band := range bands {
+				next[band] = next[band+1] - next[band]
+			}
+			for _, parts := range b.parts {
+				linalg.Gemm(1, true, true, *product, 1, parts[x].Matrix, parts[x].across(w.applied[y]), 0)
+				for j, down := range b.band {
+					for across := down; across < bands; across++ {
+						copy(c.h[down*bands+across][x][y].Row(next[down]), product.Row(j)[c.starts[across]:])
+					}
+					next[down]++
+				}
+			}
 		}
 	})
 	return c
 }
 
+// count returns the number of a band's modes.
+func (c couplings) count(band int) int { return c.starts[band+1] - c.starts[band] }
+
 // at returns H_XY between two bands, or else its transpose and true.
 func (c couplings) at(x, down, y, across int) (h linalg.Matrix, transposed bool) {
 	if down > across {
-		h, _ = c.at(y, across, x, down)
-		return h, true
+		return c.h[across*c.bands+down][y][x], true
 	}
-	return rows(c.h[across][x][y], c.starts[down], c.starts[down+1]-c.starts[down]), false
+	return c.h[down*c.bands+across][x][y], false
 }
 
 // addTraces uses that a template is the sum of R_X R_Y^T over both orders of its
 // fields. For fields XY, ZW and UV in the three bands a term is <H_YZ H_WU, H_XV>,
 // where <,> sums the elementwise products. The first band must not be above the last.
 func (c couplings) addTraces(traces *tripleTraces, band [3]int, product *linalg.Matrix) {
-	product.Resize(c.starts[band[0]+1]-c.starts[band[0]], c.starts[band[2]+1]-c.starts[band[2]])
+	product.Resize(c.count(band[0]), c.count(band[2]))
 	size := product.Rows * product.Cols
 	multiply := func(y, z, w, u int, keep float64) {
 		left, leftTransposed := c.at(y, band[0], z, band[1])

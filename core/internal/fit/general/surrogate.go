@@ -13,7 +13,7 @@ import (
 
 // approximation is systems that cost less than one half, and have nearly its determinant.
 type approximation struct {
-	systems         []*system
+	systems         []system
 	informationLoss float64 // a lower bound on the relative error of their Fisher matrix
 }
 

@@ -9,39 +9,16 @@ import (
 	"github.com/visibias/visibias/core/internal/numeric/parallel"
 )
 
-// system is a real Gaussian vector x with covariance C = fixed + the blocks' signal,
-// whose share of ln L is -(ln det C + x^T C^-1 x)/2.
-type system struct {
-	model  *likelihood.Model
-	size   int
-	blocks []block
-	// fixed adds the noise and the fixed skies to the lower triangle of c.
-	fixed func(c linalg.Matrix, workers int)
-}
-
-// evaluate returns the term -ln det C/2 and leaves in c the Cholesky factor of C.
-// With derivatives it also returns the term's gradient and its second
-// derivatives, which are the Fisher matrix, and leaves C^-1. It costs size^3/3
-// operations, or a little over size^3, and returns false if C is not positive definite.
-func (s *system) evaluate(c *linalg.Matrix, power []float64, derivatives bool, workers int) (likelihood.Point, bool) {
-	c.Resize(s.size, s.size)
-	c.Zero()
-	s.fixed(*c, workers)
-	bands := s.model.Spectra(power)
-	for i := range s.blocks {
-		s.blocks[i].addSignal(s.blocks[i].square(*c), bands, workers)
-	}
-	logDet, ok := linalg.Cholesky(workers, *c)
-	if !ok || !derivatives {
-		return likelihood.Point{LogL: -logDet / 2}, ok
-	}
-	linalg.CholeskyInverse(workers, *c)
-	traces := s.traces(*c, len(bands), workers)
-	return likelihood.Point{LogL: -logDet / 2, Gradient: s.model.ReduceGradient(traces.Gradient), Fisher: s.model.Reduce(traces.Fisher)}, true
+// system is a real Gaussian vector with a covariance C that follows the band-powers.
+type system interface {
+	// evaluate returns -ln det C/2, and with derivatives that term's gradient and second
+	// derivatives, which are the Fisher matrix. It works in c. For order n it costs n^3/3
+	// operations, or a little over n^3, and returns false if C is not positive definite.
+	evaluate(c *linalg.Matrix, power []float64, derivatives bool, workers int) (likelihood.Point, bool)
 }
 
 // evaluateAll sums evaluate over independent systems, each with its own matrix.
-func evaluateAll(systems []*system, c []linalg.Matrix, power []float64, derivatives bool, workers int) (likelihood.Point, bool) {
+func evaluateAll(systems []system, c []linalg.Matrix, power []float64, derivatives bool, workers int) (likelihood.Point, bool) {
 	points, ok := make([]likelihood.Point, len(systems)), make([]bool, len(systems))
 	splitWorkers(workers, len(systems), func(i, workers int) {
 		points[i], ok[i] = systems[i].evaluate(&c[i], power, derivatives, workers)
@@ -74,18 +51,46 @@ func addPoint(sum *likelihood.Point, weight float64, p likelihood.Point) {
 	}
 }
 
-// applySignal adds to each row of dst the signal covariance of the given band-powers times that row of z.
-func (s *system) applySignal(dst, z linalg.Matrix, power []spectra) {
-	for i := range s.blocks {
-		s.blocks[i].applySignal(dst, z, power)
-	}
+// averagedHarmonic is a harmonic with the noise that it would have if the weights
+// were spread evenly round each ring, where M is diagonal.
+type averagedHarmonic struct {
+	harmonic
+	model *likelihood.Model
 }
 
-// applyTemplates returns the rows T_a z for each parameter.
-func (s *system) applyTemplates(z linalg.Matrix) linalg.Matrix {
-	dst := linalg.New(s.model.Amplitudes(), s.size)
-	for i := range s.blocks {
-		s.blocks[i].applyTemplates(dst, z)
+func (h averagedHarmonic) evaluate(c *linalg.Matrix, power []float64, derivatives bool, _ int) (likelihood.Point, bool) {
+	c.Resize(h.size, h.size)
+	c.Zero()
+	h.addSky(*c, h.model.Spectra(power))
+	for _, seg := range h.segments {
+		for i, signalToNoise := range seg.signalToNoise {
+			c.Row(seg.first + i)[seg.first+i] += 1 / signalToNoise
+		}
 	}
-	return s.model.ReduceRows(dst)
+	logDet, ok := linalg.Cholesky(1, *c)
+	if !ok || !derivatives {
+		return likelihood.Point{LogL: -logDet / 2}, ok
+	}
+	linalg.CholeskyInverse(1, *c)
+	return traces(h.model, []block{h.block}, logDet, 1, func(int, *block) linalg.Matrix { return *c }), true
+}
+
+// averaged returns the harmonics as systems of their own. The information lost
+// to the unevenness of the weights is the mean of 1 - 1/(M_ii (M^-1)_ii).
+func (h *half) averaged() (mean approximation) {
+	own := h.noise[intensity]
+	for _, w := range h.waves[intensity] {
+		for i, signalToNoise := range w.signalToNoise {
+			loss := 1.0
+			if place := own.places[w.first+i]; place < own.rank() {
+				loss -= 1 / (signalToNoise * own.covariance.At(place, place))
+			}
+			mean.informationLoss += loss / float64(len(own.places))
+		}
+	}
+	for _, each := range h.harmonics {
+		each.first = 0
+		mean.systems = append(mean.systems, averagedHarmonic{each, h.model})
+	}
+	return mean
 }

@@ -94,6 +94,19 @@ func (l *Line) Slope(data Compressed) float64 {
 	return slope
 }
 
+// Slopes is Slope for each row of data that have one for each of several sets. None depends on the other rows.
+func (l *Line) Slopes(data Compressed) []float64 {
+	slopes := slices.Repeat([]float64{-l.trace}, data[0].Rows)
+	for n, p := range l.parts {
+		y := linalg.New(len(slopes), p.projector.Rows)
+		linalg.MulEach(false, y, p.projector, data[n], 0)
+		for i := range slopes {
+			slopes[i] += p.weight * linalg.Dot(y.Row(i), y.Row(i)) / 2
+		}
+	}
+	return slopes
+}
+
 // LogL returns ln L(t) - ln L(0) as a function of t. That is -Inf where C(t) is
 // not positive definite. The first call makes each K tridiagonal.
 func (l *Line) LogL(data Compressed, workers int) func(t float64) float64 {

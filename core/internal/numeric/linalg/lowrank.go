@@ -3,9 +3,7 @@ package linalg
 import (
 	"math"
 
-	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/lapack/gonum"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -37,7 +35,7 @@ func LeadingEigen(a Matrix, cut float64) (values []float64, vectors Matrix) {
 }
 
 // LowRankFactor returns F with A = F^T F, but for a remainder whose diagonal is
-// under cut or lost in rounding. It is Cholesky's method with pivoting.
+// under cut or lost in rounding. It reads the lower triangle of A.
 func LowRankFactor(a Matrix, cut float64) Matrix {
 	const rounding = 1e-15
 	n, largest := a.Rows, 0.0
@@ -46,16 +44,11 @@ func LowRankFactor(a Matrix, cut float64) Matrix {
 		copy(u.Row(i), a.Row(i))
 		largest = max(largest, a.At(i, i))
 	}
-	// Dpstrf takes its first pivot however small it is.
-	if cut = max(cut, rounding*largest); !(largest > cut) {
-		return New(0, n)
-	}
-	pivots := make([]int, n)
-	rank, _ := gonum.Implementation{}.Dpstrf(blas.Upper, n, u.Data, n, pivots, cut, make([]float64, 2*n)) // false means rank < n
-	factor := New(rank, n)
-	for i := range rank {
+	u, order := PivotedCholesky(1, u, max(cut, rounding*largest))
+	factor := New(u.Rows, n)
+	for i := range u.Rows {
 		for j := i; j < n; j++ {
-			factor.Set(i, pivots[j], u.At(i, j))
+			factor.Set(i, order[j], u.At(i, j))
 		}
 	}
 	return factor

@@ -31,6 +31,7 @@ type system struct {
 	forward bool // M is lower triangular, not upper
 	b       Matrix
 	byRows  bool // the vectors are the rows of b, not its columns
+	packed  bool // the products take one method for any number of columns
 }
 
 // Substitution works on copies of this many unknowns and vectors, which stay in cache.
@@ -57,9 +58,12 @@ func (s system) solve(workers, lo, hi int) {
 		coupling = s.t.Slice(first[0], first[1], second[0], second[1])
 	}
 	known, rest := s.unknowns(first[0], first[1]), s.unknowns(second[0], second[1])
-	if s.byRows {
+	switch {
+	case s.byRows:
 		Gemm(workers, false, !s.trans, rest, -1, known, coupling, 1)
-	} else {
+	case s.packed:
+		packedProduct(s.trans, false, rest, -1, coupling, known, 1)
+	default:
 		Gemm(workers, s.trans, false, rest, -1, coupling, known, 1)
 	}
 	s.solve(workers, second[0], second[1])
