@@ -39,6 +39,29 @@ type block struct {
 	parts       [][]part // by phase and field
 }
 
+// only returns a copy with some of the columns.
+func (b *block) only(keep func(column int) bool) block {
+	kept, picked := block{first: b.first, size: b.size}, []int(nil)
+	for j, band := range b.band {
+		if keep(j) {
+			kept.band, picked = append(kept.band, band), append(picked, j)
+		}
+	}
+	for _, parts := range b.parts {
+		own := make([]part, len(parts))
+		for x, p := range parts {
+			own[x] = part{p.first, linalg.New(p.Rows, len(picked))}
+			for i := range p.Rows {
+				for n, j := range picked {
+					own[x].Set(i, n, p.At(i, j))
+				}
+			}
+		}
+		kept.parts = append(kept.parts, own)
+	}
+	return kept
+}
+
 // addSignal adds the block's covariance to at least the lower triangle of c, which spans the block.
 func (b *block) addSignal(c linalg.Matrix, power []spectra) {
 	mixed, d := linalg.New(b.size, len(b.band)), make([]float64, len(b.band))

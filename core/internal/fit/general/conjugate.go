@@ -4,6 +4,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/visibias/visibias/core/internal/numeric/linalg"
+	"github.com/visibias/visibias/core/internal/numeric/parallel"
 )
 
 // operator is C = C0 + S(D - D0), where C0 = C(D0) is known only by its inverse,
@@ -112,7 +113,12 @@ func (c operator) apply(dst, v, c0v linalg.Matrix) {
 // precondition sets the rows of dst to C0^-1 times those of r.
 func (c operator) precondition(dst, r linalg.Matrix) {
 	if r.Rows > 1 {
-		linalg.Gemm(c.workers, false, false, dst, 1, r, c.inverse, 0)
+		step := (r.Cols + c.workers - 1) / c.workers
+		parallel.For(c.workers, c.workers, func(_, i int) {
+			if first, count := i*step, min(step, r.Cols-i*step); count > 0 {
+				linalg.MulEach(false, columns(dst, first, count), rows(c.inverse, first, count), r, 0)
+			}
+		})
 		return
 	}
 	linalg.MulSymmetric(dst.Row(0), c.inverse, r.Row(0))

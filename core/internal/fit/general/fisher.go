@@ -7,29 +7,38 @@ import (
 	"github.com/visibias/visibias/core/internal/sky/spectrum"
 )
 
+// fisherCut is that of diagonal.strong for the Fisher matrix and the windows.
+const fisherCut = 3e-5
+
 // traces returns -logDet/2, the gradient -tr(G T_a)/2 and the Fisher matrix tr(G T_a G T_b)/2, given
-// each block's columns of G as far down as its own rows. With H_XZ = R_X^T G R_Z over the columns of two bands, and <,>
+// the matrix with C^-1 that evaluate leaves. With H_XZ = R_X^T G R_Z over the columns of two bands, and <,>
 // for the sum of elementwise products, the entry for spectra XY and ZW is
 //
 //	<H_XZ, H_YW> + <H_XW, H_YZ>,
 //
 // halved if X = Y and again if Z = W.
-func traces(model *likelihood.Model, blocks []block, logDet float64, workers int, inverse func(worker int, b *block) linalg.Matrix) likelihood.Point {
+func traces(s system, model *likelihood.Model, inverse linalg.Matrix, logDet float64, workers int) likelihood.Point {
+	d := diagonalOf(s, inverse, len(model.Groups), workers)
+	blocks := d.strong(fisherCut)
 	points := make([]likelihood.Point, len(blocks))
 	work := make([]traceWork, workers)
 	parallel.For(workers, len(blocks), func(worker, i int) {
-		points[i] = work[worker].run(inverse(worker, &blocks[i]), blocks[:i+1], len(model.Groups))
+		t, b := &work[worker], &blocks[i]
+		if len(b.band) > 0 {
+			points[i] = t.run(s.inverseColumns(&t.inverse, inverse, b, b.first+b.size), blocks[:i+1], len(model.Groups))
+		}
 	})
 	sum := zeroPoint(model.Amplitudes())
 	for _, point := range points {
 		addPoint(&sum, 1, point)
 	}
-	return likelihood.Point{LogL: -logDet / 2, Gradient: model.ReduceGradient(sum.Gradient), Fisher: model.Reduce(sum.Fisher)}
+	return likelihood.Point{LogL: -logDet / 2, Gradient: model.ReduceGradient(d.gradient()), Fisher: model.Reduce(sum.Fisher)}
 }
 
 // traceWork is the memory for the traces of one block with itself and those before it.
 // Its matrices have that block's columns across, by field and then by phase.
 type traceWork struct {
+	inverse  columnsWork
 	applied  linalg.Matrix    // G R
 	h        [3]linalg.Matrix // R'^T G R for each field of one phase of another block
 	products linalg.Matrix    // elementwise, in a row for each band and spectrum there and spectrum here
@@ -54,15 +63,12 @@ func (t *traceWork) run(above linalg.Matrix, blocks []block, bands int) likeliho
 			// The pairs so far stand also for their mirror images.
 			linalg.Axpy(t.products.Data, 1, t.products.Data)
 		}
-		for phase, parts := range other.parts {
+		for _, parts := range other.parts {
 			for z, p := range parts {
 				t.h[z].Resize(len(other.band), t.applied.Cols)
 				linalg.MulTN(t.h[z], 1, p.Matrix, p.of(rows(t.applied, other.first, other.size)), 0)
 			}
 			t.multiply(other.band, fields)
-			if i == last {
-				t.addDiagonal(point.Gradient, own.band, fields, phase)
-			}
 		}
 	}
 	t.reduce(point, own.band, bands)
@@ -71,6 +77,14 @@ func (t *traceWork) run(above linalg.Matrix, blocks []block, bands int) likeliho
 
 // kinds lists the spectra of the first one or three fields.
 func kinds(fields int) []spectrum.Kind { return spectrum.Kinds[:fields*(fields+1)/2] }
+
+// orders returns the number of terms R_X R_Y^T in the template of a spectrum.
+func orders(k spectrum.Kind) float64 {
+	if x, y := k.Fields(); x != y {
+		return 2
+	}
+	return 1
+}
 
 // multiply adds the elementwise products of h, whose rows lie in the given bands.
 // Where the two terms of an entry are equal, it takes one.
@@ -92,18 +106,6 @@ func (t *traceWork) multiply(band []int, fields int) {
 				if x != y && z != w {
 					linalg.MulAddTo(dst, h[x][w], h[y][z])
 				}
-			}
-		}
-	}
-}
-
-// addDiagonal adds one phase's share of the gradient, when h pairs the block with itself.
-func (t *traceWork) addDiagonal(gradient []float64, band []int, fields, phase int) {
-	bands := len(gradient) / spectrum.Count
-	for x := range fields {
-		for y := range fields {
-			for j, b := range band {
-				gradient[int(pairs[x][y])*bands+b] -= t.h[x].At(j, y*t.products.Cols+phase*len(band)+j) / 2
 			}
 		}
 	}

@@ -9,7 +9,7 @@ import (
 
 // The estimated errors, in sigmas, under which the maximum of a model is taken for that of ln L.
 const (
-	fitTolerance   = 2e-4
+	fitTolerance   = 5e-4
 	refitTolerance = 3e-3
 )
 
@@ -21,9 +21,17 @@ func (s *Solver) Fit(data []instrument.Stokes, start []float64, options likeliho
 	if !f.factorizeAt(start) {
 		return likelihood.Fit{Power: slices.Clone(start), Status: likelihood.NoAscent, Evaluations: f.evaluations}
 	}
-	fit := f.maximize(s.newModel(f.factorization, options, f.workers), fitTolerance)
+	fit := f.maximize(f.recentred(options), fitTolerance)
 	fit.Evaluations = f.evaluations
 	return fit
+}
+
+// recentred returns the model around the objective's factorization.
+func (f *objective) recentred(options likelihood.Options) *model {
+	if f.isRound() {
+		return f.newModel(f.factorization, f.averagedFine(), options, f.workers)
+	}
+	return f.newModel(f.factorization, averagedHalf(f.coarse()), options, f.workers)
 }
 
 // maximize factorizes C at the maximum of one model to make the next, until the
@@ -34,7 +42,7 @@ func (f *objective) maximize(m *model, tolerance float64) likelihood.Fit {
 	for left := m.options.MaxIterations; left > 0; {
 		found := m.maximize(f, tolerance)
 		if found != nil && found.estimatedError < tolerance {
-			if point, ok := found.point(found.Power, found.logDet, likelihood.Curvature, exactCurvature); ok {
+			if point, ok := found.point(found.Power, found.logDet, likelihood.Curvature, fullPrecision); ok {
 				if found.Covariance, ok = likelihood.Invert(point.Hessian, m.options.Free); ok {
 					return found.Fit
 				}
@@ -44,7 +52,7 @@ func (f *objective) maximize(m *model, tolerance float64) likelihood.Fit {
 		if found != nil && !m.centre.isAt(found.Power) {
 			before, _ := f.At(m.centre.power, likelihood.Value)
 			if after, ok := f.At(found.Power, likelihood.Gradient); ok && after.LogL > before.LogL-rounding {
-				m, left = f.newModel(f.factorization, m.options, f.workers), left-1
+				m, left = f.recentred(m.options), left-1
 				continue
 			}
 		}
@@ -53,7 +61,7 @@ func (f *objective) maximize(m *model, tolerance float64) likelihood.Fit {
 		if plain.Status != likelihood.IterationLimit {
 			return plain
 		}
-		m, left, plainSteps = f.newModel(f.factorization, m.options, f.workers), left-plainSteps, 3*plainSteps
+		m, left, plainSteps = f.recentred(m.options), left-plainSteps, 3*plainSteps
 	}
 	return likelihood.Fit{Power: slices.Clone(m.centre.power), Status: likelihood.IterationLimit}
 }

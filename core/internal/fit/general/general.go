@@ -23,8 +23,8 @@ import (
 	"github.com/visibias/visibias/internal/fault"
 )
 
-// accuracy holds the ratios of signal to noise power under which modes are
-// dropped, and parts of a band's template.
+// accuracy holds the ratios of signal to noise power under which modes are dropped,
+// waves count as dependent, and parts of a band's template are dropped.
 type accuracy struct {
 	modes, dependent cuts
 	templates        float64
@@ -34,8 +34,10 @@ var (
 	// fine defines the likelihood. A weak mode of T costs information in second
 	// order, but one of Q or U in first order, through its product with strong T.
 	fine = accuracy{cuts{2e-4, 5e-5}, cuts{2e-5, 5e-6}, 1e-4}
+	// medium serves only for the first pass of the windows.
+	medium = accuracy{cuts{0.02, 0.02}, cuts{0.02, 0.02}, 1e-2}
 	// coarse serves only for the third and higher derivatives of ln det C.
-	coarse = accuracy{cuts{0.2, 0.05}, cuts{0.02, 0.005}, 1e-2}
+	coarse = accuracy{cuts{0.2, 0.05}, cuts{0.2, 0.05}, 1e-2}
 )
 
 // Solver implements likelihood.Solver.
@@ -47,11 +49,14 @@ type Solver struct {
 	fiducials [2]ranking.Fiducial // by class
 	coverage  *coverage
 	top       int // bounds the harmonics that have modes
+	weights   moments
 	halves    [2]*half
 	// coarse is the even half with its strong modes alone, and coarseModes the same for any model.
 	coarse      func() *half
 	coarseModes func() amplitudes
 	sizes       sizes
+	// leastApproximated is the rank up to which the windows take no Approximations.
+	leastApproximated int
 	*cache
 }
 
@@ -68,7 +73,7 @@ type cache struct {
 // or if a fit would need more than the problem's Memory, unless that is zero.
 func New(p *likelihood.Problem, radial *likelihood.Quadrature, workers int) (*Solver, error) {
 	workers = max(workers, 1)
-	s := &Solver{problem: p, fields: 3, rule: radial, model: radial.BandModel(nil)}
+	s := &Solver{problem: p, fields: 3, rule: radial, model: radial.BandModel(nil), leastApproximated: 1500}
 	if p.IntensityOnly {
 		s.fields = 1
 	}
@@ -85,21 +90,24 @@ func New(p *likelihood.Problem, radial *likelihood.Quadrature, workers int) (*So
 	if err := s.checkMemory(s.sizes); err != nil {
 		return nil, err
 	}
-	weights := s.coverage.moments(workers, 0, 2*s.top, 1, func(_, _ int) float64 { return 1 })[0]
+	s.weights = s.coverage.moments(workers, 0, 2*s.top, 1, func(_, _ int) float64 { return 1 })[0]
 	var modes [2]amplitudes
 	var ok [2]bool
 	splitWorkers(workers, len(s.halves), func(parity, workers int) {
-		modes[parity], ok[parity] = newAmplitudes(found, parity, weights, fine.dependent, workers)
+		modes[parity], ok[parity] = newAmplitudes(found, parity, s.weights, fine.dependent, workers)
 	})
 	if !ok[0] || !ok[1] || s.top == 0 {
 		return nil, fault.Field("noise", "the weights of the samples are too large or too small to compute with; check the noise and its unit")
 	}
-	s.coarseModes = sync.OnceValue(func() amplitudes {
-		a, _ := newAmplitudes(found.above(coarse.modes), 0, weights, coarse.dependent, 1) // its M is part of one that passed
-		return a
-	})
+	s.coarseModes = sync.OnceValue(func() amplitudes { return s.evenModes(coarse, 1) })
 	s.makeHalves(modes, workers)
 	return s, nil
+}
+
+// evenModes returns the even half's amplitudes for a lower accuracy.
+func (s *Solver) evenModes(within accuracy, workers int) amplitudes {
+	a, _ := newAmplitudes(s.halves[0].basis.above(within.modes), 0, s.weights, within.dependent, workers) // its M is part of one that passed
+	return a
 }
 
 // With implements likelihood.Solver.

@@ -84,11 +84,10 @@ func (h *half) evaluate(c *linalg.Matrix, power []float64, derivatives bool, wor
 	}
 	linalg.CholeskyInverse(workers, covariance)
 	h.extend(*c, workers)
-	work := make([]inverseColumns, workers)
-	return traces(h.model, h.blocks, logDet, workers, func(worker int, b *block) linalg.Matrix {
-		return work[worker].of(&h.reduction, *c, b, b.first+b.size)
-	}), true
+	return traces(h, h.model, *c, logDet, workers), true
 }
+
+func (h *half) sky() ([]harmonic, []block) { return h.harmonics, h.blocks }
 
 // leading returns the first rows and columns of a matrix that evaluate has left.
 func (h *half) leading(c linalg.Matrix) linalg.Matrix { return c.Slice(0, h.rank, 0, h.rank) }

@@ -159,6 +159,19 @@ func (s *Solver) bandCombinations(families []family, g likelihood.Group, cut flo
 	return combinations
 }
 
+// sineSigns takes a field's response in the first phase to that in the second, family by family.
+var sineSigns = [3][]float64{{1}, {-1, 1}, {1, -1}}
+
+// signs returns sineSigns row by row.
+func (h *harmonic) signs() (signs [3][]float64) {
+	for x, families := range [3][]family{h.families[:1], h.families[1:], h.families[1:]} {
+		for i, f := range families {
+			signs[x] = append(signs[x], slices.Repeat(sineSigns[x][i:i+1], len(f.signalToNoise))...)
+		}
+	}
+	return signs
+}
+
 // respond returns the responses to the combinations of sources and nodes that are the rows of sky, by phase and field.
 func (h *harmonic) respond(fields int, sky linalg.Matrix) [][]part {
 	stack := func(families []family, signs ...float64) linalg.Matrix {
@@ -179,7 +192,7 @@ func (h *harmonic) respond(fields int, sky linalg.Matrix) [][]part {
 	b := a + even.Rows
 	parts := [][]part{[]part{{0, scalar}, {a, even}, {b, even}}[:fields]}
 	if h.m > 0 {
-		parts = append(parts, []part{{scalar.Rows, scalar}, {b, stack(spins, -1, 1)}, {a, stack(spins, 1, -1)}}[:fields])
+		parts = append(parts, []part{{scalar.Rows, scalar}, {b, stack(spins, sineSigns[1]...)}, {a, stack(spins, sineSigns[2]...)}}[:fields])
 	}
 	return parts
 }

@@ -1,6 +1,7 @@
 package general
 
 import (
+	"math"
 	"slices"
 	"sync"
 
@@ -25,13 +26,13 @@ type model struct {
 	reference bool
 }
 
-func (s *Solver) newModel(centre *factorization, options likelihood.Options, workers int) *model {
+func (s *Solver) newModel(centre *factorization, averaged approximation, options likelihood.Options, workers int) *model {
 	extrapolate := func(g approximation) *surrogate {
 		return g.surrogate(make([]linalg.Matrix, len(g.systems)), centre.power, centre.logDet, options.Free, workers)
 	}
 	return &model{
-		centre: centre, options: options, averaged: extrapolate(s.coarse().averaged()),
-		coarse: sync.OnceValue(func() *surrogate { return extrapolate(approximation{systems: []system{s.coarse()}}) }),
+		centre: centre, options: options, averaged: extrapolate(averaged),
+		coarse: sync.OnceValue(func() *surrogate { return extrapolate(trueHalf(s.coarse())) }),
 	}
 }
 
@@ -51,7 +52,7 @@ func (m *model) maximize(f *objective, tolerance float64) *modelFit {
 	}
 	// Where the coverage is far from round, the averaged weights are too poor an approximation.
 	direct := surrogateObjective{dataTerm: f.newDataTerm(m.centre), logDet: m.coarse(), matrices: f.coarseMatrix}
-	return direct.maximize(m.options)
+	return direct.maximize(m.options, math.Inf(1))
 }
 
 // maximizeAveraged is defect correction: it finds the maximum with the averaged
@@ -61,6 +62,7 @@ func (m *model) maximizeAveraged(f *objective, tolerance float64) *modelFit {
 	const (
 		maxCorrections   = 3
 		smallFisherError = 0.03 // under which the averaged surrogate needs no correction
+		leastGain        = 0.01 // the share of the error that a correction leaves at best
 		negligible       = 1e-5
 	)
 	if m.averaged == nil {
@@ -75,9 +77,12 @@ func (m *model) maximizeAveraged(f *objective, tolerance float64) *modelFit {
 		allowed = negligible
 	}
 	for round := 0; ; round++ {
-		found := local.maximize(m.options)
+		found := local.maximize(m.options, tolerance/leastGain)
 		if found != nil && found.estimatedError < allowed {
 			found.estimatedError += coarseError
+			return found
+		}
+		if found != nil && found.estimatedError > tolerance/leastGain {
 			return found
 		}
 		if found == nil || round == maxCorrections || m.coarse() == nil {
@@ -101,23 +106,33 @@ type surrogateObjective struct {
 	logDet   *surrogate
 	matrices []linalg.Matrix
 	calls    int
+	last     []float64 // the band-powers of the last call
 	// hessian only chooses the steps, so it is rough, and is kept while they stay near hessianAt.
 	hessian   *mat.SymDense
 	hessianAt []float64
 }
 
-// maximize is Newton's method from the surrogate's centre. It returns nil if it finds no maximum.
-func (s *surrogateObjective) maximize(options likelihood.Options) *modelFit {
-	s.calls = 0
-	fit := likelihood.Newton(s, s.logDet.centre, options)
-	if fit.Status != likelihood.Converged {
-		return nil
+// maximize is Newton's method from the surrogate's centre. It ends early if the
+// estimated error is over hopeless, and returns nil if it finds no maximum.
+func (s *surrogateObjective) maximize(options likelihood.Options, hopeless float64) (found *modelFit) {
+	const roughGoal = 0.2 // sigmas
+	s.calls, s.last = 0, s.logDet.centre
+	start := s.logDet.centre
+	for _, options.Goal = range []float64{roughGoal, likelihood.StepGoal} {
+		fit := likelihood.Newton(s, start, options)
+		if fit.Status != likelihood.Converged {
+			return nil
+		}
+		logDet, ok := s.logDet.at(s.matrices, fit.Power, s.workers)
+		if !ok {
+			return nil
+		}
+		found, start = &modelFit{s.dataTerm, fit, logDet, s.logDet.estimatedError(logDet, fit)}, fit.Power
+		if found.estimatedError > hopeless || fit.LastStep < likelihood.StepGoal {
+			break
+		}
 	}
-	logDet, ok := s.logDet.at(s.matrices, fit.Power, s.workers)
-	if !ok {
-		return nil
-	}
-	return &modelFit{s.dataTerm, fit, logDet, s.logDet.estimatedError(logDet, fit)}
+	return found
 }
 
 // At implements likelihood.Objective. It fails for good once a search has gone on too long to be worth it.
@@ -136,7 +151,8 @@ func (s *surrogateObjective) At(power []float64, order likelihood.Order) (likeli
 	if s.hessian != nil && distance(logDet.Fisher, power, s.hessianAt) < hessianRadius {
 		order = min(order, likelihood.Gradient)
 	}
-	point, ok := s.point(power, logDet, order, roughCurvature)
+	point, ok := s.point(power, logDet, order, afterStep(distance(logDet.Fisher, power, s.last)))
+	s.last = slices.Clone(power)
 	if point.Hessian != nil {
 		s.hessian, s.hessianAt = point.Hessian, slices.Clone(power)
 	}

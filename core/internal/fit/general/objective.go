@@ -1,6 +1,7 @@
 package general
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -14,15 +15,15 @@ import (
 // band-powers. It is exact, and does not depend on the data.
 type factorization struct {
 	power   []float64
-	inverse []linalg.Matrix // by half, as evaluate leaves it
+	inverse []linalg.Matrix // by system, as evaluate leaves it
 	logDet  likelihood.Point
 }
 
 func (s *Solver) systems() []system { return []system{s.halves[0], s.halves[1]} }
 
 // factorize works in the given matrices. It returns nil if C is not positive definite.
-func (s *Solver) factorize(matrices []linalg.Matrix, power []float64, workers int) *factorization {
-	logDet, ok := evaluateAll(s.systems(), matrices, power, true, workers)
+func factorize(systems []system, matrices []linalg.Matrix, power []float64, workers int) *factorization {
+	logDet, ok := evaluateAll(systems, matrices, power, true, workers)
 	if !ok {
 		return nil
 	}
@@ -38,7 +39,7 @@ func (s *Solver) sharedFactorization(power []float64, workers int) *factorizatio
 		return at
 	}
 	s.latest.Store(nil)
-	at := s.factorize(make([]linalg.Matrix, len(s.halves)), power, workers)
+	at := factorize(s.systems(), make([]linalg.Matrix, len(s.halves)), power, workers)
 	s.latest.Store(at)
 	return at
 }
@@ -78,7 +79,7 @@ func (f *objective) At(power []float64, order likelihood.Order) (likelihood.Poin
 	if !f.factorizeAt(power) {
 		return likelihood.Point{}, false
 	}
-	return f.newDataTerm(f.factorization).point(power, f.factorization.logDet, order, exactCurvature)
+	return f.newDataTerm(f.factorization).point(power, f.factorization.logDet, order, fullPrecision)
 }
 
 // factorizeAt factorizes C at power unless that is done. It returns false if C is not positive definite.
@@ -88,7 +89,7 @@ func (f *objective) factorizeAt(power []float64) bool {
 	}
 	if !f.factorization.isAt(power) {
 		f.evaluations++
-		f.factorization = f.factorize(f.matrices, power, f.workers)
+		f.factorization = factorize(f.systems(), f.matrices, power, f.workers)
 	}
 	return f.factorization != nil
 }
@@ -126,17 +127,21 @@ func (f *objective) newDataTerm(preconditioner *factorization) *dataTerm {
 	return n
 }
 
-// The relative accuracy of the data's part of the Hessian.
-const (
-	exactCurvature = 1e-5
-	roughCurvature = 1e-2
-)
+// precision says when conjugate gradients end: at an error in x^T z, whose root is that of
+// the gradient in sigmas, and at a relative error in the data's part of the Hessian.
+type precision struct{ value, curvature float64 }
+
+var fullPrecision = precision{1e-9, 1e-5}
+
+// afterStep returns what Newton's method needs after a step of so many sigmas. Its next will be far longer than these errors.
+func afterStep(length float64) precision {
+	return precision{max(fullPrecision.value, math.Pow(3e-3*min(length, 5), 2)), min(max(0.01, 0.05*length), 0.1)}
+}
 
 // point adds to the determinant's term that of the data, -x^T z/2. Its gradient
 // is z^T T_a z/2, and minus its second derivatives are (T_a z)^T C^-1 (T_b z).
 // It returns false if C is found not to be positive definite, or is too far from the preconditioner.
-func (n *dataTerm) point(power []float64, logDet likelihood.Point, order likelihood.Order, accuracy float64) (likelihood.Point, bool) {
-	const valueTolerance = 1e-9 // of x^T z, which leaves the gradient good to its root, in sigmas
+func (n *dataTerm) point(power []float64, logDet likelihood.Point, order likelihood.Order, within precision) (likelihood.Point, bool) {
 	var change []spectra
 	if !n.preconditioner.isAt(power) {
 		change = n.model.Change(n.preconditioner.power, power)
@@ -146,7 +151,7 @@ func (n *dataTerm) point(power []float64, logDet likelihood.Point, order likelih
 	splitWorkers(n.workers, len(n.halves), func(i, workers int) {
 		c := operator{n.halves[i], n.halves[i].leading(n.preconditioner.inverse[i]), change, workers}
 		z := &n.solutions[i]
-		if ok[i] = c.solve(z, valueTolerance, 0); !ok[i] {
+		if ok[i] = c.solve(z, within.value, 0); !ok[i] {
 			*z = newSolution(n.x[i])
 			return
 		}
@@ -166,7 +171,7 @@ func (n *dataTerm) point(power []float64, logDet likelihood.Point, order likelih
 		}
 		if order == likelihood.Curvature {
 			tz.rate = z.rate
-			ok[i] = c.solve(&tz, 0, accuracy)
+			ok[i] = c.solve(&tz, 0, within.curvature)
 			terms[i].Hessian = symmetric(tz.quadratic(), len(power))
 		}
 	})

@@ -108,11 +108,7 @@ func (e *reduction) covariance(c *linalg.Matrix, blocks []block, signal func(i i
 	parallel.For(workers, len(blocks), func(_, i int) {
 		square := linalg.New(blocks[i].size, blocks[i].size)
 		signal(i, square)
-		for j := range square.Rows {
-			for k := range j {
-				square.Set(k, j, square.At(j, k))
-			}
-		}
+		linalg.Mirror(square)
 		squares[i] = square
 	})
 	parallel.For(workers, len(e.stokes), func(_, n int) {
@@ -124,9 +120,11 @@ func (e *reduction) covariance(c *linalg.Matrix, blocks []block, signal func(i i
 		}
 	})
 	for _, s := range e.stokes {
-		independent, dependent := s.down(columns(*c, 0, s.independent+s.rank()))
+		independent, dependent := s.down(columns(*c, 0, s.independent))
 		linalg.Gemm(workers, true, false, independent, 1, s.regression, dependent, 1)
-		addMatrix(columns(independent, s.independent, s.rank()), s.noise.covariance)
+		independent, dependent = s.down(columns(*c, s.independent, s.rank()))
+		linalg.GemmLower(workers, true, false, independent, 1, s.regression, dependent, 1)
+		addMatrix(independent, s.noise.covariance)
 	}
 	return c.Slice(0, e.rank, 0, e.rank)
 }
@@ -175,19 +173,36 @@ func (e *reduction) extend(w linalg.Matrix, workers int) {
 		linalg.Gemm(workers, false, false, dependent, 1, s.regression, independent, 0)
 		_, mirror := s.across(rows(w, 0, e.rank))
 		linalg.Transpose(mirror, dependent)
-		before := s.dependent - e.rank
-		independent, dependent = s.down(columns(w, e.rank, before+dependent.Rows))
+		independent, dependent = s.down(columns(w, e.rank, s.dependent-e.rank))
 		linalg.Gemm(workers, false, false, dependent, 1, s.regression, independent, 0)
-		_, mirror = s.across(rows(w, e.rank, before))
-		linalg.Transpose(mirror, columns(dependent, 0, before))
+		independent, dependent = s.down(columns(w, s.dependent, dependent.Rows))
+		linalg.GemmLower(workers, false, false, dependent, 1, s.regression, independent, 0)
 	}
+	linalg.Mirror(w.Slice(e.rank, w.Rows, e.rank, w.Cols))
 }
 
-// inverseColumns yields the columns of G = E^T C^-1 E that belong to a block. It keeps its memory between calls.
-type inverseColumns struct{ mixed, waves, amplitudes linalg.Matrix }
+// inverseSquare implements system.
+func (e *reduction) inverseSquare(w linalg.Matrix, b *block) linalg.Matrix {
+	square, sources := linalg.New(b.size, b.size), e.sources[b.first:][:b.size]
+	for i, pair := range sources {
+		dst := square.Row(i)
+		for _, left := range pair {
+			if left.coefficient != 0 {
+				row := w.Row(left.wave)
+				for j, right := range sources {
+					dst[j] += left.coefficient * (right[0].coefficient*row[right[0].wave] + right[1].coefficient*row[right[1].wave])
+				}
+			}
+		}
+	}
+	return square
+}
 
-// of takes the matrix that extend left, and returns the first count rows of the columns.
-func (g *inverseColumns) of(e *reduction, w linalg.Matrix, b *block, count int) linalg.Matrix {
+// columnsWork is the memory of inverseColumns.
+type columnsWork struct{ mixed, waves, amplitudes linalg.Matrix }
+
+// inverseColumns implements system, for G = E^T C^-1 E. It takes the matrix that extend left.
+func (e *reduction) inverseColumns(g *columnsWork, w linalg.Matrix, b *block, count int) linalg.Matrix {
 	const width = 512 // of what stays in cache to be transposed
 	g.waves.Resize(w.Rows, b.size)
 	for first := 0; first < w.Cols; first += width {
@@ -203,12 +218,12 @@ func (g *inverseColumns) of(e *reduction, w linalg.Matrix, b *block, count int) 
 // mixRows sets each row of dst from the rows of waves that are its sources.
 func mixRows(dst, waves linalg.Matrix, sources [][2]source) {
 	for i := range dst.Rows {
-		row := dst.Row(i)
-		clear(row)
-		for _, from := range sources[i] {
-			if from.coefficient != 0 {
-				linalg.Axpy(row, from.coefficient, waves.Row(from.wave))
-			}
+		row, first, second := dst.Row(i), sources[i][0], sources[i][1]
+		if second.coefficient == 0 { // a lone source has the coefficient 1
+			copy(row, waves.Row(first.wave))
+			continue
 		}
+		floats.ScaleTo(row, first.coefficient, waves.Row(first.wave))
+		linalg.Axpy(row, second.coefficient, waves.Row(second.wave))
 	}
 }

@@ -1,6 +1,7 @@
 package general
 
 import (
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/visibias/visibias/core/internal/fit/likelihood"
@@ -16,27 +17,45 @@ func (s *Solver) Response(power []float64, workers int) (*mat.SymDense, *mat.Den
 	if at == nil {
 		return nil, nil, false
 	}
-	nodes := linalg.New(s.model.Amplitudes(), spectrum.Count*len(s.rule.Nodes))
-	unit := s.everyNode()
-	// The shares of a batch of harmonics are added in their order, whoever computed them.
-	work := make([]responseWork, workers)
-	for i, h := range s.halves {
-		for first := 0; first < len(h.harmonics); first += workers {
-			batch := h.harmonics[first:min(first+workers, len(h.harmonics))]
-			parallel.For(workers, len(batch), func(_, n int) {
-				work[n].applyInverse(h.blocks, work[n].inverse.of(&h.reduction, at.inverse[i], &batch[n].block, h.size), s.bands())
-				work[n].project(batch[n].respond(s.fields, unit), s.bands())
-			})
-			for n := range batch {
-				addMatrix(nodes, work[n].share)
-			}
+	fisher, nodes := s.response(s.systems(), at, workers)
+	return fisher, nodes, true
+}
+
+// response is Response for any systems, given their factorization.
+func (s *Solver) response(systems []system, at *factorization, workers int) (*mat.SymDense, *mat.Dense) {
+	type task struct{ system, harmonic int }
+	var tasks []task
+	strong := make([][]block, len(systems))
+	for i, each := range systems {
+		strong[i] = diagonalOf(each, at.inverse[i], s.bands(), workers).strong(fisherCut)
+		harmonics, _ := each.sky()
+		for n := range harmonics {
+			tasks = append(tasks, task{i, n})
 		}
 	}
-	fisher := mat.NewSymDense(len(power), nil)
+	// Each of a fixed number of sums takes its harmonics in their order, so the workers change nothing.
+	const most = 32
+	sums, work, unit := make([]linalg.Matrix, min(most, len(tasks))), make([]responseWork, workers), s.everyNode()
+	parallel.For(workers, len(sums), func(worker, n int) {
+		sums[n] = linalg.New(s.model.Amplitudes(), spectrum.Count*len(s.rule.Nodes))
+		for w, i := &work[worker], n; i < len(tasks); i += len(sums) {
+			own := systems[tasks[i].system]
+			harmonics, _ := own.sky()
+			blocks := strong[tasks[i].system]
+			h, last := &harmonics[tasks[i].harmonic], blocks[len(blocks)-1]
+			w.applyInverse(blocks, own.inverseColumns(&w.inverse, at.inverse[tasks[i].system], &h.block, last.first+last.size), s.bands())
+			w.project(sums[n], h.respond(s.fields, unit), h.signs())
+		}
+	})
+	nodes := linalg.New(s.model.Amplitudes(), spectrum.Count*len(s.rule.Nodes))
+	for _, sum := range sums {
+		addMatrix(nodes, sum)
+	}
+	fisher := mat.NewSymDense(len(at.power), nil)
 	fisher.CopySym(at.logDet.Fisher)
-	s.model.AddPriors(&likelihood.Point{Fisher: fisher}, power)
+	s.model.AddPriors(&likelihood.Point{Fisher: fisher}, at.power)
 	nodes = s.model.ReduceRows(nodes)
-	return fisher, mat.NewDense(nodes.Rows, nodes.Cols, nodes.Data), true
+	return fisher, mat.NewDense(nodes.Rows, nodes.Cols, nodes.Data)
 }
 
 // everyNode returns as rows a unit of the CMB at each node.
@@ -51,10 +70,10 @@ func (s *Solver) everyNode() linalg.Matrix {
 // responseWork finds one harmonic's share of tr(G T_a G T_node)/2. A node's
 // template is block diagonal, so only that harmonic's square of G T_a G is needed.
 type responseWork struct {
-	inverse inverseColumns
-	applied [3]linalg.Matrix // R_X^T G, with the harmonic across and all sky modes down, band by band
-	starts  []int            // each band's first row of applied
-	share   linalg.Matrix
+	inverse         columnsWork
+	folded, product linalg.Matrix
+	applied         [3]linalg.Matrix // R_X^T G, with the harmonic across and all sky modes down, band by band
+	starts          []int            // each band's first row of applied
 }
 
 // bandStarts returns where each band's modes of one field begin, if all the blocks' are listed band by band, and then their number.
@@ -74,14 +93,14 @@ func bandStarts(blocks []block, bands int) []int {
 // applyInverse sets applied, given the harmonic's columns of G.
 func (r *responseWork) applyInverse(blocks []block, inverse linalg.Matrix, bands int) {
 	r.starts = bandStarts(blocks, bands)
-	var product linalg.Matrix
+	product := &r.product
 	for x := range blocks[0].parts[0] {
 		r.applied[x].Resize(r.starts[bands], inverse.Cols)
 		next := append([]int(nil), r.starts...)
 		for _, b := range blocks {
 			product.Resize(len(b.band), inverse.Cols)
 			for _, parts := range b.parts {
-				linalg.MulTN(product, 1, parts[x].Matrix, parts[x].of(rows(inverse, b.first, b.size)), 0)
+				linalg.MulTN(*product, 1, parts[x].Matrix, parts[x].of(rows(inverse, b.first, b.size)), 0)
 				for j, band := range b.band {
 					copy(r.applied[x].Row(next[band]), product.Row(j))
 					next[band]++
@@ -91,32 +110,51 @@ func (r *responseWork) applyInverse(blocks []block, inverse linalg.Matrix, bands
 	}
 }
 
-// project sets share, given the harmonic's responses to the nodes.
-func (r *responseWork) project(nodes [][]part, bands int) {
-	size, count := r.applied[0].Cols, nodes[0][0].Cols
-	r.share.Resize(spectrum.Count*bands, spectrum.Count*count)
-	r.share.Zero()
-	square, mirror, product := linalg.New(size, size), linalg.New(size, size), linalg.New(size, count)
+// project adds the harmonic's share to sum, given its responses to the nodes and its signs.
+func (r *responseWork) project(sum linalg.Matrix, nodes [][]part, signs [3][]float64) {
+	size, bands := r.applied[0].Cols, len(r.starts)-1
+	square, mirror := linalg.New(size, size), linalg.New(size, size)
 	for _, k := range kinds(len(nodes[0])) {
 		x, y := k.Fields()
 		for band := range bands {
 			first, n := r.starts[band], r.starts[band+1]-r.starts[band]
-			linalg.MulTN(square, 1, rows(r.applied[x], first, n), rows(r.applied[y], first, n), 0)
-			if x != y {
+			switch {
+			case n == 0:
+				continue
+			case x == y:
+				linalg.Syrk(1, true, square, 1, rows(r.applied[x], first, n), 0)
+				linalg.Mirror(square)
+			default:
+				linalg.MulTN(square, 1, rows(r.applied[x], first, n), rows(r.applied[y], first, n), 0)
 				linalg.Transpose(mirror, square)
 				addMatrix(square, mirror)
 			}
-			dst := linalg.View(spectrum.Count, count, r.share.Row(int(k)*bands+band))
-			for _, parts := range nodes {
-				for w, right := range parts {
-					linalg.Mul(product, 0.5, right.across(square), right.Matrix, 0)
-					for z, left := range parts {
-						for i := range left.Rows {
-							linalg.MulAddTo(dst.Row(int(pairs[z][w])), left.Row(i), product.Row(left.first+i))
-						}
-					}
-				}
+			r.addTraces(linalg.View(spectrum.Count, nodes[0][0].Cols, sum.Row(int(k)*bands+band)), square, nodes, signs)
+		}
+	}
+}
+
+// addTraces adds tr(square T_node)/2 to dst, which has the spectra down and the nodes across.
+// The responses of the phases differ only in signs, so one product serves both.
+func (r *responseWork) addTraces(dst, square linalg.Matrix, nodes [][]part, signs [3][]float64) {
+	for _, k := range kinds(len(nodes[0])) {
+		z, w := k.Fields()
+		left, right := nodes[0][z], nodes[0][w]
+		both := right.across(left.of(square))
+		if len(nodes) > 1 {
+			sine := nodes[1][w].across(nodes[1][z].of(square))
+			r.folded.Resize(left.Rows, right.Rows)
+			for i, sign := range signs[z] {
+				row := r.folded.Row(i)
+				linalg.MulTo(row, sine.Row(i), signs[w])
+				floats.AddScaledTo(row, both.Row(i), sign, row)
 			}
+			both = r.folded
+		}
+		r.product.Resize(left.Rows, dst.Cols)
+		linalg.Mul(r.product, orders(k)/2, both, right.Matrix, 0)
+		for i := range left.Rows {
+			linalg.MulAddTo(dst.Row(int(k)), left.Row(i), r.product.Row(i))
 		}
 	}
 }

@@ -44,10 +44,7 @@ func (b *block) addGradients(gradients, z linalg.Matrix, sky *[3]linalg.Matrix) 
 		}
 		for _, k := range kinds(len(parts)) {
 			x, y := k.Fields()
-			share := 1.0
-			if x == y {
-				share = 0.5
-			}
+			share := orders(k) / 2
 			for i := range z.Rows {
 				gradient, left, right := gradients.Row(i)[int(k)*bands:], sky[x].Row(i), sky[y].Row(i)
 				for j, band := range b.band {

@@ -13,6 +13,8 @@ import (
 	"github.com/visibias/visibias/core/internal/sky/spectrum"
 )
 
+var slopesCut = 1e-2
+
 // FisherSlopes implements likelihood.Solver. With G = C^-1,
 //
 //	dF_ab/dD_c = -tr(G T_a G T_b G T_c),
@@ -28,7 +30,7 @@ func (s *Solver) FisherSlopes(power []float64, free []int, workers int) []*mat.S
 	products := make([]linalg.Matrix, workers)
 	for i, h := range s.halves {
 		if h.size > 0 {
-			couplings := newCouplings(h, h.blocks, at.inverse[i], bands, workers)
+			couplings := newCouplings(h, diagonalOf(h, at.inverse[i], bands, workers).strong(slopesCut), at.inverse[i], bands, workers)
 			parallel.For(workers, len(triples), func(worker, n int) { couplings.addTraces(&traces[n], triples[n], &products[worker]) })
 		}
 	}
@@ -124,7 +126,7 @@ func newCouplings(of *half, blocks []block, inverse linalg.Matrix, bands, worker
 	work, products := make([]responseWork, workers), make([]linalg.Matrix, workers)
 	parallel.For(workers, len(blocks), func(worker, i int) {
 		b, w, product := &blocks[i], &work[worker], &products[worker]
-		w.applyInverse(blocks, w.inverse.of(&of.reduction, inverse, b, of.size), bands)
+		w.applyInverse(blocks, of.inverseColumns(&w.inverse, inverse, b, of.size), bands)
 		product.Resize(len(b.band), c.starts[bands])
 		for n := range c.fields * c.fields {
 			x, y := n/c.fields, n%c.fields

@@ -11,12 +11,6 @@ import (
 	"github.com/visibias/visibias/core/internal/numeric/linalg"
 )
 
-// approximation is systems that cost less than one half, and have nearly its determinant.
-type approximation struct {
-	systems         []system
-	informationLoss float64 // a lower bound on the relative error of their Fisher matrix
-}
-
 // surrogate extrapolates f = -ln det C/2 from a centre at which it is known
 // with two derivatives. The higher ones come from the same term g of an approximation:
 //
@@ -28,8 +22,8 @@ type surrogate struct {
 	centre []float64
 	free   []int
 	weight float64
-	// fisherError is |2 g''_aa/f''_aa - 1| for each band-power, as g stands for one half
-	// of two. It is raised to its mean and to informationLoss.
+	// fisherError is |copies g''_aa/f''_aa - 1| for each band-power.
+	// It is raised to its mean and to informationLoss.
 	fisherError []float64
 	exact       likelihood.Point // f at the centre
 	remainder   likelihood.Point // f - weight g there
@@ -51,7 +45,7 @@ func (c approximation) surrogate(matrices []linalg.Matrix, centre []float64, exa
 	addPoint(&s.remainder, -s.weight, approximate)
 	s.fisherError = make([]float64, len(centre))
 	for _, a := range free {
-		s.fisherError[a] = math.Abs(2*approximate.Fisher.At(a, a)/exact.Fisher.At(a, a) - 1)
+		s.fisherError[a] = math.Abs(c.copies*approximate.Fisher.At(a, a)/exact.Fisher.At(a, a) - 1)
 	}
 	mean := floats.Sum(s.fisherError) / float64(len(free))
 	for a, own := range s.fisherError {

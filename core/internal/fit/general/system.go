@@ -15,6 +15,13 @@ type system interface {
 	// derivatives, which are the Fisher matrix. It works in c. For order n it costs n^3/3
 	// operations, or a little over n^3, and returns false if C is not positive definite.
 	evaluate(c *linalg.Matrix, power []float64, derivatives bool, workers int) (likelihood.Point, bool)
+	// sky returns the harmonics and their blocks, which follow each other through the amplitudes.
+	sky() ([]harmonic, []block)
+	// inverseSquare returns a block's own rows and columns of G: see inverseColumns.
+	inverseSquare(c linalg.Matrix, b *block) linalg.Matrix
+	// inverseColumns returns the first count rows of a block's columns of G, the inverse covariance
+	// of the amplitudes, given the matrix that evaluate left with derivatives.
+	inverseColumns(work *columnsWork, c linalg.Matrix, b *block, count int) linalg.Matrix
 }
 
 // evaluateAll sums evaluate over independent systems, each with its own matrix.
@@ -72,25 +79,38 @@ func (h averagedHarmonic) evaluate(c *linalg.Matrix, power []float64, derivative
 		return likelihood.Point{LogL: -logDet / 2}, ok
 	}
 	linalg.CholeskyInverse(1, *c)
-	return traces(h.model, []block{h.block}, logDet, 1, func(int, *block) linalg.Matrix { return *c }), true
+	return traces(h, h.model, *c, logDet, 1), true
 }
 
-// averaged returns the harmonics as systems of their own. The information lost
-// to the unevenness of the weights is the mean of 1 - 1/(M_ii (M^-1)_ii).
-func (h *half) averaged() (mean approximation) {
+func (h averagedHarmonic) sky() ([]harmonic, []block) {
+	return []harmonic{h.harmonic}, []block{h.block}
+}
+
+func (averagedHarmonic) inverseSquare(c linalg.Matrix, _ *block) linalg.Matrix { return c }
+
+func (averagedHarmonic) inverseColumns(_ *columnsWork, c linalg.Matrix, _ *block, _ int) linalg.Matrix {
+	return c
+}
+
+// averaged returns the harmonics as systems of their own.
+func (h *half) averaged() (systems []system) {
+	for _, each := range h.harmonics {
+		each.first = 0
+		systems = append(systems, averagedHarmonic{each, h.model})
+	}
+	return systems
+}
+
+// informationLoss returns the share that is lost to the unevenness of the weights: the mean of 1 - 1/(M_ii (M^-1)_ii).
+func (h *half) informationLoss() (loss float64) {
 	own := h.noise[intensity]
 	for _, w := range h.waves[intensity] {
 		for i, signalToNoise := range w.signalToNoise {
-			loss := 1.0
+			loss++
 			if place := own.places[w.first+i]; place < own.rank() {
 				loss -= 1 / (signalToNoise * own.covariance.At(place, place))
 			}
-			mean.informationLoss += loss / float64(len(own.places))
 		}
 	}
-	for _, each := range h.harmonics {
-		each.first = 0
-		mean.systems = append(mean.systems, averagedHarmonic{each, h.model})
-	}
-	return mean
+	return loss / float64(max(len(own.places), 1))
 }

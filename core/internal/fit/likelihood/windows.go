@@ -34,32 +34,39 @@ type Windows struct {
 }
 
 // NewWindows evaluates the windows at the plain band means of the input, and
-// then again at the window-weighted input that those give. The rule must be the solver's.
-// It returns false if the covariance of the input is not positive definite.
+// then again at the window-weighted input that those give. An Approximator may stand in for the first pass.
+// The rule must be the solver's. It returns false if the covariance of the input is not positive definite.
 func NewWindows(p *Problem, radial *Quadrature, solver Solver, workers int) (*Windows, bool) {
-	w := &Windows{problem: p, radial: radial}
-	power := w.bandMeans()
-	for range 2 {
-		fisher, nodes, ok := solver.Response(power, workers)
-		if !ok {
-			break
-		}
-		if w.Start == nil {
-			w.chooseFree(fisher)
-		}
-		if len(w.Free) == 0 {
+	if approximator, ok := solver.(Approximator); ok {
+		if w := (&Windows{problem: p, radial: radial}); w.predict(approximator.Approximations(workers), solver, workers) {
 			return w, true
 		}
-		covariance, ok := Invert(fisher, w.Fitted)
-		if !ok {
-			break
-		}
+	}
+	w := &Windows{problem: p, radial: radial}
+	if !w.pass(solver, w.bandMeans(), workers) {
+		return w, len(w.Blind) == p.Bands()
+	}
+	w.pass(solver, w.Input, workers) // if it fails, the first stands
+	return w, true
+}
+
+// pass evaluates the windows at some band-powers, and the first also chooses the free ones.
+// It returns false if none is free, or if the covariance or the Fisher matrix is not positive definite.
+func (w *Windows) pass(solver Solver, power []float64, workers int) bool {
+	fisher, nodes, ok := solver.Response(power, workers)
+	if ok && w.Start == nil {
+		w.chooseFree(fisher)
+	}
+	if !ok || len(w.Free) == 0 {
+		return false
+	}
+	covariance, ok := Invert(fisher, w.Fitted)
+	if ok {
 		w.Start, w.Covariance, w.nodes = power, covariance, &mat.Dense{}
 		w.nodes.Mul(covariance, nodes)
 		w.Input = w.weigh(w.radial, power, fisher)
-		power = w.Input
 	}
-	return w, w.Start != nil
+	return ok
 }
 
 // bandMeans returns the mean of each input spectrum over each band, weighted by dl/l.

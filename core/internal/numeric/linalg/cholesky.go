@@ -64,7 +64,7 @@ func CholeskyInverse(workers int, l Matrix) {
 	if l.Rows > 0 {
 		invertLower(workers, l)
 		squareLower(workers, l)
-		mirror(l)
+		Mirror(l)
 	}
 }
 
@@ -119,8 +119,8 @@ func mulLower(workers int, trans bool, c Matrix, alpha float64, x, b Matrix) {
 	}
 }
 
-// mirror copies the lower triangle of a to the upper.
-func mirror(a Matrix) {
+// Mirror copies the lower triangle of a to the upper.
+func Mirror(a Matrix) {
 	if a.Rows <= 16 {
 		for i := range a.Rows {
 			for j := range i {
@@ -130,7 +130,7 @@ func mirror(a Matrix) {
 		return
 	}
 	a11, a12, a21, a22 := quarters(a)
-	mirror(a11)
-	mirror(a22)
+	Mirror(a11)
+	Mirror(a22)
 	Transpose(a12, a21)
 }

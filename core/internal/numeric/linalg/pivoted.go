@@ -16,7 +16,7 @@ func PivotedCholesky(workers int, a Matrix, cut float64) (u Matrix, order []int)
 	)
 	n := a.Rows
 	a.check(n, n)
-	mirror(a)
+	Mirror(a)
 	order = make([]int, n)
 	left, floor := make([]float64, n), make([]float64, n) // the remainder's diagonal, and what it must exceed
 	for i := range n {

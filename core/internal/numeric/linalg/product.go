@@ -37,11 +37,16 @@ func Syrk(workers int, trans bool, c Matrix, alpha float64, a Matrix, beta float
 	gemm(workers, lower, trans, !trans, c, alpha, a, a, beta)
 }
 
+// GemmLower is Gemm for the lower triangle of a square C. The strict upper triangle is not touched.
+func GemmLower(workers int, transA, transB bool, c Matrix, alpha float64, a, b Matrix, beta float64) {
+	gemm(workers, lower, transA, transB, c, alpha, a, b, beta)
+}
+
 // gemm is Gemm for one part of C.
 func gemm(workers int, part part, transA, transB bool, c Matrix, alpha float64, a, b Matrix, beta float64) {
 	p := product{part: part}
 	p.set(transA, transB, &c, alpha, &a, &b, beta)
-	if workers <= 1 || p.m*p.k*max(p.n, 8) < minShared {
+	if workers <= 1 || p.n == 0 || p.m*p.k*max(p.n, 8) < minShared {
 		p.serial()
 		return
 	}

@@ -1,0 +1,94 @@
+package general
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/visibias/visibias/core/internal/fit/likelihood"
+	"github.com/visibias/visibias/core/internal/numeric/linalg"
+	"github.com/visibias/visibias/core/internal/numeric/parallel"
+)
+
+// approximation is systems that cost less than one half, and whose copies have nearly the determinant of both.
+type approximation struct {
+	systems         []system
+	copies          float64
+	informationLoss float64 // a lower bound on the relative error of their Fisher matrix
+}
+
+// averagedFine has all the modes, and weights that are even round each ring.
+func (s *Solver) averagedFine() approximation {
+	return approximation{slices.Concat(s.halves[0].averaged(), s.halves[1].averaged()), 1, s.halves[0].informationLoss()}
+}
+
+// averagedHalf has such weights, and only the modes of one half, which stands for both.
+func averagedHalf(h *half) approximation { return approximation{h.averaged(), 2, h.informationLoss()} }
+
+// trueHalf is that half with the true weights.
+func trueHalf(h *half) approximation { return approximation{[]system{h}, 2, 0} }
+
+// isRound reports whether the weights are so nearly even that averagedFine is the best approximation.
+func (s *Solver) isRound() bool { return s.halves[0].informationLoss() < 0.01 }
+
+// Approximations implements likelihood.Approximator. The even half, at medium accuracy, says what uneven weights add to even ones.
+func (s *Solver) Approximations(workers int) []likelihood.Approximation {
+	if s.halves[0].rank <= s.leastApproximated {
+		return nil
+	}
+	workers = max(workers, 1)
+	term := func(weight float64, g approximation) likelihood.Approximation {
+		return likelihood.Approximation{Weight: weight, Expect: func(power []float64, excess likelihood.Template) (likelihood.Point, bool) {
+			return s.expect(g, power, excess, workers)
+		}}
+	}
+	if s.isRound() {
+		return []likelihood.Approximation{term(1, s.averagedFine())}
+	}
+	h := s.newHalf(s.evenModes(medium, workers), medium.templates, workers)
+	return []likelihood.Approximation{term(1, s.averagedFine()), term(-1, averagedHalf(h)), term(1, trueHalf(h))}
+}
+
+// expect returns the Fisher matrix, and the mean gradient tr(G T_a G S)/2 for an excess S of the CMB.
+func (s *Solver) expect(g approximation, power []float64, excess likelihood.Template, workers int) (likelihood.Point, bool) {
+	at := factorize(g.systems, make([]linalg.Matrix, len(g.systems)), power, workers)
+	if at == nil {
+		return likelihood.Point{}, false
+	}
+	gradients := make([][]float64, len(g.systems))
+	splitWorkers(workers, len(g.systems), func(i, workers int) {
+		gradients[i] = s.excessTraces(g.systems[i], at.inverse[i], excess, workers)
+	})
+	sum := likelihood.Point{Gradient: make([]float64, len(power)), Fisher: at.logDet.Fisher}
+	for _, gradient := range gradients {
+		floats.Sub(sum.Gradient, s.model.ReduceGradient(gradient))
+	}
+	point := zeroPoint(len(power))
+	addPoint(&point, g.copies, sum)
+	s.model.AddPriors(&point, power)
+	return point, true
+}
+
+// excessTraces returns -tr(G S G T_a)/2 for each amplitude. It needs only the blocks' own squares of G S G.
+func (s *Solver) excessTraces(of system, inverse linalg.Matrix, excess likelihood.Template, workers int) []float64 {
+	harmonics, blocks := of.sky()
+	signal, size := make([]linalg.Matrix, len(blocks)), 0
+	for i, b := range blocks {
+		signal[i], size = linalg.New(b.size, b.size), size+b.size
+	}
+	parallel.For(workers, len(blocks), func(_, i int) {
+		s.addComponent(signal[i], &harmonics[i], likelihood.Component{Law: s.rule.CMB(), Sky: excess})
+		linalg.Mirror(signal[i])
+	})
+	work, products := make([]columnsWork, workers), make([]linalg.Matrix, workers)
+	return newDiagonal(blocks, s.bands(), workers, func(worker int, own *block) linalg.Matrix {
+		g, product := of.inverseColumns(&work[worker], inverse, own, size), &products[worker]
+		product.Resize(size, own.size)
+		for i, b := range blocks {
+			linalg.Mul(rows(*product, b.first, b.size), 1, signal[i], rows(g, b.first, b.size), 0)
+		}
+		square := linalg.New(own.size, own.size)
+		linalg.MulTN(square, 1, g, *product, 0)
+		return square
+	}).gradient()
+}
