@@ -1,9 +1,13 @@
 package fit_test
 
 import (
+	"fmt"
 	"runtime"
+	"slices"
 	"syscall"
 	"testing"
+
+	"github.com/visibias/visibias/core/internal/instrument"
 )
 
 // BenchmarkQuadratic times the parts of the quadratic estimator and of the likelihood of r, on the default study.
@@ -36,6 +40,8 @@ func BenchmarkQuadratic(b *testing.B) {
 			q := mustQuadratic(b, e, workers)
 			q.Estimate(data)
 			measure("estimate", func() { q.Estimate(data) })
+			batch := slices.Repeat([][]instrument.Stokes{data}, q.Batch())
+			measure(fmt.Sprint("batch of ", len(batch)), func() { q.EstimateAll(batch) })
 			measure("slopes", func() { q.SigmaSlopes(workers) })
 			measure("maximum", func() { e.Fit(data, workers) })
 		})

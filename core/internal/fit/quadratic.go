@@ -82,11 +82,10 @@ func (q *Quadratic) step(gradient []float64) []float64 {
 
 // Batch returns how many sets of data EstimateAll should be given at once. More gain nothing, and fewer cost more for each.
 func (q *Quadratic) Batch() int {
-	const most, bytes, sampleBytes = 64, 100 << 20, 48
 	if q.batches == nil {
 		return 1
 	}
-	return max(1, min(most, bytes/(sampleBytes*len(q.estimator.Problem.Samples))))
+	return q.batches.Batch()
 }
 
 // EstimateAll is Estimate for each set of data. No result depends on the other sets or on their number.

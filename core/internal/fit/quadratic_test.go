@@ -86,6 +86,25 @@ func TestEstimateIsTheQuadraticOptimizer(t *testing.T) {
 	})
 }
 
+// The batches have sizes for which a plain product would take different methods.
+func TestBatchesChangeNoBit(t *testing.T) {
+	eachKindOfProblem(t, func(t *testing.T, x *experiment.Experiment, e *fit.Estimator, solver string) {
+		skies, q := [][]instrument.Stokes{observeSky(t, x, 0), observeSky(t, x, 1), observeSky(t, x, 2)}, mustQuadratic(t, e, 1)
+		if (q.Batch() > 1) != (solver == "general") {
+			t.Errorf("a batch is %d sets", q.Batch())
+		}
+		for n, sky := range skies {
+			want, wantR := q.Estimate(sky)
+			power, r := q.EstimateAll(slices.Repeat(skies, 1+10*n))
+			for i := n; i < len(power); i += len(skies) {
+				if !slices.Equal(power[i], want) || math.Float64bits(r[i]) != math.Float64bits(wantR) {
+					t.Fatalf("set %d of %d differs from the same data alone", i, len(power))
+				}
+			}
+		}
+	})
+}
+
 // The expected values are central differences of the Fisher errors, over a hundredth of a sigma.
 func TestSigmaSlopesEqualFiniteDifferences(t *testing.T) {
 	eachKindOfProblem(t, func(t *testing.T, _ *experiment.Experiment, e *fit.Estimator, _ string) {

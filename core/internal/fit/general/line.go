@@ -23,14 +23,7 @@ func (s *Solver) Line(sky []likelihood.Component, scaled likelihood.Template, wo
 				s.addComponent(square, &h.harmonics[n], component)
 			}
 		}, workers)
-		var roots []part
-		rank := 0
-		for _, own := range h.harmonics {
-			for _, fields := range own.respond(s.fields, unit) {
-				root := own.rootOfBB(fields[2], scaled)
-				roots, rank = append(roots, part{own.first + fields[2].first, root}), rank+root.Cols
-			}
-		}
+		roots, rank := h.rootsOfBB(s.fields, unit, scaled)
 		rootT, row := linalg.New(rank, h.size), 0
 		for _, root := range roots {
 			linalg.Transpose(root.across(rows(rootT, row, root.Cols)), root.Matrix)
@@ -45,21 +38,41 @@ func (s *Solver) Line(sky []likelihood.Component, scaled likelihood.Template, wo
 	return likelihood.NewLine(parts), true
 }
 
-// rootOfBB returns R for the template's BB, given the response of one phase to
-// the nodes' B. It ranks the columns by the noise of evenly weighted rings, and destroys the response.
-func (h *harmonic) rootOfBB(response part, template likelihood.Template) linalg.Matrix {
-	var noise []float64
-	for _, f := range h.families[1:] {
-		for _, signalToNoise := range f.signalToNoise {
-			floats.Scale(math.Sqrt(signalToNoise), response.Row(len(noise)))
-			noise = append(noise, 1/math.Sqrt(signalToNoise))
+// rootsOfBB returns R for the template's BB, phase by phase of each harmonic, and its number of columns. Those are ranked by the
+// noise of evenly weighted rings. The weakest, which count only in second order, are left out.
+func (h *half) rootsOfBB(fields int, unit linalg.Matrix, template likelihood.Template) (roots []part, rank int) {
+	const weak, saturated = 1e-5, 10 // of the largest ratio of signal to noise power, which counts up to so much
+	var noises [][]float64
+	largest := 0.0
+	for _, own := range h.harmonics {
+		var noise []float64
+		for _, f := range own.families[1:] {
+			for _, signalToNoise := range f.signalToNoise {
+				noise = append(noise, 1/math.Sqrt(signalToNoise))
+			}
+		}
+		for _, parts := range own.respond(fields, unit) {
+			response := parts[2]
+			for i, rms := range noise {
+				floats.Scale(1/rms, response.Row(i))
+			}
+			rootT := template.Root(spectrum.BB, response.Matrix)
+			if rootT.Rows > 0 {
+				largest = max(largest, linalg.Dot(rootT.Row(0), rootT.Row(0)))
+			}
+			roots, noises = append(roots, part{own.first + response.first, rootT}), append(noises, noise)
 		}
 	}
-	rootT := template.Root(spectrum.BB, response.Matrix)
-	root := linalg.New(rootT.Cols, rootT.Rows)
-	linalg.Transpose(root, rootT)
-	for i, rms := range noise {
-		floats.Scale(rms, root.Row(i))
+	for n, rootT := range roots {
+		count := rootT.Rows
+		for count > 0 && linalg.Dot(rootT.Row(count-1), rootT.Row(count-1)) < weak*min(largest, saturated) {
+			count--
+		}
+		roots[n].Matrix, rank = linalg.New(rootT.Cols, count), rank+count
+		linalg.Transpose(roots[n].Matrix, rows(rootT.Matrix, 0, count))
+		for i, rms := range noises[n] {
+			floats.Scale(rms, roots[n].Row(i))
+		}
 	}
-	return root
+	return roots, rank
 }

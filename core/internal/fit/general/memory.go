@@ -47,13 +47,13 @@ const wordBytes = 8
 // fitBytes is the working memory of one fit: C for both halves and for the coarse
 // one, and the vectors of conjugate gradients.
 func (s *Solver) fitBytes(z sizes) float64 {
-	const vectors, tracing = 16, 2000 // for each band-power; for the products of one block
+	const vectors, tracing = 20, 2500 // for each band-power; for the columns of C^-1 and the products of one block
 	n := z.whole()
 	return wordBytes * (2*n*n + z.coarse*z.coarse + n*(vectors*float64(s.model.Amplitudes())+tracing))
 }
 
 // heldBytes is the memory of the solver itself: the samples, the kernels while
-// the modes are found, the noise with its factors, and C^-1 at one set of band-powers.
+// the modes are found, the noise with its factors at full rank, and C^-1 at one set of band-powers.
 // With fitted foregrounds it adds C^-1 for two other models: those of the draws and of r.
 func (s *Solver) heldBytes(z sizes) float64 {
 	const pointWords = 5
@@ -69,6 +69,13 @@ func (s *Solver) heldBytes(z sizes) float64 {
 		words += 4 * z.whole() * z.whole()
 	}
 	return wordBytes * (words + 2*z.whole()*z.whole() + z.coarse*z.coarse/2)
+}
+
+// Batch returns how many sets of visibilities to compress and score at once. They and the work on them take at most about 200 MB.
+func (s *Solver) Batch() int {
+	const most, room, sampleWords, vectors = 64, 200e6, 6, 8
+	words := sampleWords*len(s.problem.Samples) + s.fields*s.top*len(s.coverage.radii) + vectors*s.halves[0].size
+	return max(1, min(most, room/(wordBytes*words)))
 }
 
 // checkMemory returns a fault if the solver and one fit do not fit in the problem's memory.

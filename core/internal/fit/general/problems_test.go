@@ -79,6 +79,17 @@ func partialTracks(squeeze float64) *likelihood.Problem {
 	return p
 }
 
+// fewSamples has every second of partialTracks' samples, far fewer than their rings have modes.
+func fewSamples() *likelihood.Problem {
+	p := partialTracks(0.7)
+	for i := range p.Samples {
+		if i%2 > 0 {
+			p.Samples[i].Weight = 0
+		}
+	}
+	return p
+}
+
 // flatPower returns the band-powers of the flat sky.
 func flatPower(p *likelihood.Problem) []float64 {
 	power := make([]float64, p.Size())

@@ -13,35 +13,27 @@ import (
 	"github.com/visibias/visibias/core/internal/sky/spectrum"
 )
 
-var slopesCut = 1e-2
-
 // FisherSlopes implements likelihood.Solver. With G = C^-1,
 //
 //	dF_ab/dD_c = -tr(G T_a G T_b G T_c),
 //
 // which is symmetric in a, b and c. It is found from H = R^T G R over all the
-// sky's modes. For k modes of each field in several bands that takes some 15 k^3
-// flops and 5 k^2 words for each half in turn.
+// sky's strong modes. For k modes of each field in several bands that takes up to 15 k^3
+// flops and 5 k^2 words for each half in turn. The slopes are good to a few parts in a thousand.
 func (s *Solver) FisherSlopes(power []float64, free []int, workers int) []*mat.SymDense {
 	workers = max(workers, 1)
 	at, bands := s.sharedFactorization(power, workers), s.bands()
 	triples := coupledTriples(at.logDet.Fisher, free, s.problem.Bands(), bands)
-	traces := make([]tripleTraces, len(triples))
-	products := make([]linalg.Matrix, workers)
-	for i, h := range s.halves {
-		if h.size > 0 {
-			couplings := newCouplings(h, diagonalOf(h, at.inverse[i], bands, workers).strong(slopesCut), at.inverse[i], bands, workers)
-			parallel.For(workers, len(triples), func(worker, n int) { couplings.addTraces(&traces[n], triples[n], &products[worker]) })
-		}
-	}
+	traces := s.tripleTraces(at, triples, magnification(at.logDet.Fisher, free), workers)
 	all := make([]*mat.SymDense, s.model.Amplitudes())
 	for c := range all {
 		all[c] = mat.NewSymDense(len(all), nil)
 	}
 	for n, band := range triples {
-		for first := range traces[n] {
-			for second := range traces[n][first] {
-				for third, trace := range traces[n][first][second] {
+		for first := range spectrum.Count {
+			for second := range spectrum.Count {
+				for third, trace := range traces[0][n][first][second] {
+					trace += traces[1][n][first][second][third]
 					a, b, c := first*bands+band[0], second*bands+band[1], third*bands+band[2]
 					all[a].SetSym(b, c, -trace)
 					all[b].SetSym(a, c, -trace)
@@ -59,6 +51,41 @@ func (s *Solver) FisherSlopes(power []float64, free []int, workers int) []*mat.S
 		slopes[i] = s.model.Reduce(sum)
 	}
 	return slopes
+}
+
+// tripleTraces returns those of each half. Far from the origin the two halves differ only in whether they are periodic or
+// antiperiodic in the azimuth, which hardly matters. Where their couplings show that, the even half's traces serve for both.
+func (s *Solver) tripleTraces(at *factorization, triples [][3]int, magnification float64, workers int) (traces [2][]tripleTraces) {
+	const negligible, alike = 1e-4, 3e-3
+	products := make([]linalg.Matrix, workers)
+	var even couplings
+	for i, h := range s.halves {
+		if traces[i] = make([]tripleTraces, len(triples)); h.size == 0 {
+			continue
+		}
+		own := newCouplings(h, at.inverse[i], s.bands(), workers)
+		parallel.For(workers, len(triples), func(worker, n int) {
+			if even.norms != nil && own.resembles(even, triples[n], alike/magnification) {
+				traces[i][n] = traces[0][n]
+			} else {
+				traces[i][n] = own.traces(triples[n], negligible/magnification, &products[worker])
+			}
+		})
+		even = couplings{fields: own.fields, bands: own.bands, norms: own.norms}
+	}
+	return traces
+}
+
+// magnification returns the most by which the other free parameters raise the variance of one.
+func magnification(fisher *mat.SymDense, free []int) (most float64) {
+	covariance, ok := likelihood.Invert(fisher, free)
+	if !ok {
+		return math.MaxFloat64
+	}
+	for _, a := range free {
+		most = max(most, fisher.At(a, a)*covariance.At(a, a))
+	}
+	return most
 }
 
 // coupledTriples lists each set of three free bands once, with a repeated band at
@@ -102,95 +129,4 @@ func coupledTriples(fisher *mat.SymDense, free []int, bands, groups int) (triple
 		}
 	}
 	return triples
-}
-
-// tripleTraces holds tr(G T_a G T_b G T_c) for the spectra of three bands.
-type tripleTraces [spectrum.Count][spectrum.Count][spectrum.Count]float64
-
-// couplings is H_XY = R_X^T G R_Y, between each band and itself or a later one.
-type couplings struct {
-	fields, bands int
-	h             [][3][3]linalg.Matrix // by pair of bands, X and Y
-	starts        []int                 // see bandStarts
-}
-
-func newCouplings(of *half, blocks []block, inverse linalg.Matrix, bands, workers int) couplings {
-	c := couplings{len(blocks[0].parts[0]), bands, make([][3][3]linalg.Matrix, bands*bands), bandStarts(blocks, bands)}
-	for down := range bands {
-		for across := down; across < bands; across++ {
-			for n := range c.fields * c.fields {
-				c.h[down*bands+across][n/c.fields][n%c.fields] = linalg.New(c.count(down), c.count(across))
-			}
-		}
-	}
-	work, products := make([]responseWork, workers), make([]linalg.Matrix, workers)
-	parallel.For(workers, len(blocks), func(worker, i int) {
-		b, w, product := &blocks[i], &work[worker], &products[worker]
-		w.applyInverse(blocks, of.inverseColumns(&w.inverse, inverse, b, of.size), bands)
-		product.Resize(len(b.band), c.starts[bands])
-		for n := range c.fields * c.fields {
-			x, y := n/c.fields, n%c.fields
-			next := bandStarts(blocks[:i], bands)
-			for band := range bands {
-				next[band] = next[band+1] - next[band]
-			}
-			for _, parts := range b.parts {
-				linalg.Gemm(1, true, true, *product, 1, parts[x].Matrix, parts[x].across(w.applied[y]), 0)
-				for j, down := range b.band {
-					for across := down; across < bands; across++ {
-						copy(c.h[down*bands+across][x][y].Row(next[down]), product.Row(j)[c.starts[across]:])
-					}
-					next[down]++
-				}
-			}
-		}
-	})
-	return c
-}
-
-// count returns the number of a band's modes.
-func (c couplings) count(band int) int { return c.starts[band+1] - c.starts[band] }
-
-// at returns H_XY between two bands, or else its transpose and true.
-func (c couplings) at(x, down, y, across int) (h linalg.Matrix, transposed bool) {
-	if down > across {
-		return c.h[across*c.bands+down][y][x], true
-	}
-	return c.h[down*c.bands+across][x][y], false
-}
-
-// addTraces uses that a template is the sum of R_X R_Y^T over both orders of its
-// fields. For fields XY, ZW and UV in the three bands a term is <H_YZ H_WU, H_XV>,
-// where <,> sums the elementwise products. The first band must not be above the last.
-func (c couplings) addTraces(traces *tripleTraces, band [3]int, product *linalg.Matrix) {
-	product.Resize(c.count(band[0]), c.count(band[2]))
-	size := product.Rows * product.Cols
-	multiply := func(y, z, w, u int, keep float64) {
-		left, leftTransposed := c.at(y, band[0], z, band[1])
-		right, rightTransposed := c.at(w, band[1], u, band[2])
-		linalg.Gemm(1, leftTransposed, rightTransposed, *product, 1, left, right, keep)
-	}
-	mirrored := band[0] == band[2] // exchanging the two ends then gives the same term
-	for y := range c.fields {
-		for u := range c.fields {
-			if size == 0 || mirrored && u > y {
-				continue
-			}
-			for _, middle := range kinds(c.fields) {
-				z, w := middle.Fields()
-				if multiply(y, z, w, u, 0); z != w {
-					multiply(y, w, z, u, 1)
-				}
-				for x := range c.fields {
-					for v := range c.fields {
-						closing, _ := c.at(x, band[0], v, band[2])
-						term := linalg.Dot(product.Data[:size], closing.Data[:size])
-						if traces[pairs[x][y]][middle][pairs[u][v]] += term; mirrored && u < y {
-							traces[pairs[u][v]][middle][pairs[x][y]] += term
-						}
-					}
-				}
-			}
-		}
-	}
 }

@@ -5,7 +5,7 @@ import (
 	"testing"
 )
 
-// The matrices are built from their eigenvalues. The larger one has a rank above Dpstrf's block size.
+// The matrices are built from their eigenvalues. The larger one has a rank above the panel of PivotedCholesky.
 func TestLeadingEigenAndRowBasisFindTheRank(t *testing.T) {
 	for _, c := range []struct{ n, rank int }{{1, 1}, {5, 0}, {5, 5}, {30, 4}, {150, 90}} {
 		values := make([]float64, c.n)
