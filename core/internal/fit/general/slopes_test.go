@@ -11,7 +11,8 @@ import (
 // The expected values are central differences of the dense Fisher matrix.
 func TestSlopesEqualThoseOfTheDenseFisherMatrix(t *testing.T) {
 	near := partialTracks(1)
-	near.IntensityOnly = true
+	near.IntensityOnly, near.Edges = true, []int{8, 28, 120}
+	near.Sky = near.Sky.Cut(8, 120)
 	near.Samples = append(near.Samples, instrument.Sample{U: -2, V: 1, Weight: 1e5}, instrument.Sample{V: -3, Weight: 1e5})
 	for name, c := range map[string]struct {
 		*dense
