@@ -29,7 +29,8 @@ func newProgress(out *os.File, mode string) (*progress, error) {
 	switch {
 	case !slices.Contains(progressModes, mode):
 		return nil, badUsage{fmt.Errorf("--progress: %q is not auto, bar, lines or none", mode)}
-	case mode == "auto" && term.IsTerminal(int(out.Fd())):
+	// The Python package sets the variable when it passes this pipe on to a terminal or a notebook.
+	case mode == "auto" && (term.IsTerminal(int(out.Fd())) || os.Getenv("VISIBIAS_REDRAWS") != ""):
 		mode = "bar"
 	case mode == "auto":
 		mode = "lines"

@@ -111,7 +111,12 @@ def test_so_do_bad_settings_and_missing_files(host):
         ({"set": ["draws=2"]}, "set: give a dict"),
         ({"set": {"draws=2": 3}}, "set: give a dict"),
         ({"set": {"bands.edges": range(10**6)}}, "too long"),
+        ({"set": {"noise\0time": 1}}, "not plain text"),
+        ({"study": ""}, "study: give a path"),
         ({"over": {"seed": "1,2"}}, "give a list"),
+        ({"over": {"seed": []}}, "give a list"),
+        ({"over": {"seed": np.array(3)}}, "give a list"),
+        ({"over": {"seed": [1]}, "out": 3}, "out: give a path, not 3"),
     ],
 )
 def test_what_no_study_can_hold_is_refused_by_its_key(arguments, message):
@@ -178,6 +183,10 @@ def test_a_terminal_gets_the_bar(monkeypatch, capsys):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     visibias.run(small())
     assert "\rdraws" in capsys.readouterr().err
+    Path("config.yaml").write_text("progress: none")
+    monkeypatch.setenv("VISIBIAS_CONFIG", "config.yaml")
+    visibias.run(small(), out="quiet")
+    assert "\r" not in capsys.readouterr().err
 
 
 def test_a_new_plugins_copy_of_the_package_runs_studies(host):

@@ -25,3 +25,11 @@ def test_a_plugin_does_not_wait_for_what_only_the_api_needs(tmp_path):
     loaded = run("python3", "-c", "import sys, visibias; print(*sys.modules)", cwd=tmp_path).split()
     assert "numpy" in loaded
     assert not {"pandas", "cloudpickle"} & set(loaded)
+
+
+def test_a_plugins_star_import_leaves_the_scripts_names_alone():
+    own = dict.fromkeys(["__version__", "load", "run", "simulate", "estimate", "tolerance", "Result"])
+    script = own.copy()
+    exec("from visibias import *", script)
+    assert own.items() <= script.items()
+    assert script["Plugin"] is visibias.Plugin

@@ -106,6 +106,8 @@ def test_a_folder_of_the_first_release_opens():
     [
         (None, "holds none of"),
         ('{"format": 1, "comm', "is damaged"),
+        ('{"format": 1, "command": "sweep", "axes": [], "points": [null]}', "is damaged"),
+        ('{"format": 1, "command": "run", "bands": [{"lmin": 28, "lmax": 88}]}', "is damaged"),
         ("[1]", "no format number"),
         ('{"format": 2, "command": "run"}', "install a newer one"),
     ],

@@ -29,22 +29,28 @@ Units are SI and radians; visibilities are in uK sr.
         visibias.serve(Phase)
 """
 
-from ._jobs import estimate, forecast, run, simulate, sweep, tolerance
+from ._jobs import estimate as estimate
+from ._jobs import forecast as forecast
+from ._jobs import run as run
+from ._jobs import simulate as simulate
+from ._jobs import sweep as sweep
+from ._jobs import tolerance as tolerance
 from ._parameters import parameter
 from ._pattern import Pattern, PatternRequest
 from ._plugin import Needs, ParameterError, Plugin
-from ._program import InputError
+from ._program import InputError as InputError
 from ._requests import BaselineRequest, Offsets, Request, VisibilityRequest
-from ._result import Result, load
+from ._result import Result as Result
+from ._result import load as load
 from ._serve import serve
 from ._setup import Beam, Channel, Season, Setup, Site
-from ._version import __version__
+from ._version import __version__ as __version__
 
+# A plugin's names alone: `from visibias import *` must not replace a script's `load`, `run` or `__version__`.
 __all__ = [
     "BaselineRequest",
     "Beam",
     "Channel",
-    "InputError",
     "Needs",
     "Offsets",
     "ParameterError",
@@ -52,19 +58,10 @@ __all__ = [
     "PatternRequest",
     "Plugin",
     "Request",
-    "Result",
     "Season",
     "Setup",
     "Site",
     "VisibilityRequest",
-    "__version__",
-    "estimate",
-    "forecast",
-    "load",
     "parameter",
-    "run",
     "serve",
-    "simulate",
-    "sweep",
-    "tolerance",
 ]

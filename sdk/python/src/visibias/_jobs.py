@@ -7,8 +7,9 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, Literal
 
+from ._program import path_of
 from ._result import Result
-from ._study import Command, Study, path_of
+from ._study import Command, Study
 
 File = str | os.PathLike[str]
 Settings = Mapping[str, Any] | None
@@ -101,7 +102,7 @@ def estimate(
     workers: int | None = None,
 ) -> Result:
     """Fit band-powers to a UVFITS or .npz file, with the study's beam and bands. The rest is as in `run`."""
-    return _do("estimate", study, set, out, workers, file=file)
+    return _do("estimate", study, set, out, workers, file=path_of("file", file))
 
 
 def _do(
@@ -111,17 +112,17 @@ def _do(
     out: File | None,
     workers: int | None,
     *,
-    file: File | None = None,
+    file: str | None = None,
     over: Mapping[str, Iterable[Any]] | None = None,
     flags: Mapping[str, object] | None = None,
 ) -> Result:
-    out = path_of(out) if out else None
+    out = None if out is None else path_of("out", out)
     with tempfile.TemporaryDirectory(prefix="visibias-") as scratch:
         command = Command(name, Path(scratch).absolute())
         argument = command.study_file(study)
         if file is not None:
             command.flag("study", argument)
-            argument = path_of(file)
+            argument = file
         command.override(settings)
         command.sweep(over)
         for flag, value in {"out": out, "workers": workers, **(flags or {})}.items():

@@ -25,6 +25,14 @@ class InputError(ValueError):
     __module__ = "visibias"
 
 
+def path_of(name: str, path: object) -> str:
+    """Return the argument `name` as the shell would pass it on."""
+    text = os.fsdecode(path) if isinstance(path, str | os.PathLike) else ""
+    if not text or "\0" in text:
+        raise InputError(f"{name}: give a path, not {path!r:.60}")
+    return os.path.expanduser(text)
+
+
 def _installed() -> Iterator[Path]:
     """Yield the places where pip may have put the program, those of this copy of the package first."""
     from importlib.metadata import distributions
@@ -53,7 +61,6 @@ def call(arguments: Sequence[str], environment: Mapping[str, str], unnamed: str 
     """Run the program and return its stdout. The file `unnamed` is left out of any error's message."""
     # A notebook redraws a line after a carriage return, as a terminal does.
     redraws = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
-    progress = {"VISIBIAS_PROGRESS": "bar"} if redraws else {}
     with tempfile.TemporaryFile() as stdout:
         try:
             # It stays in our process group, so that it is suspended, hung up on and killed with us.
@@ -62,12 +69,14 @@ def call(arguments: Sequence[str], environment: Mapping[str, str], unnamed: str 
                 stdin=subprocess.DEVNULL,
                 stdout=stdout,
                 stderr=subprocess.PIPE,
-                env={**progress, **os.environ, **environment},
+                env={**os.environ, **environment, "VISIBIAS_REDRAWS": "1" if redraws else ""},
             )
         except OSError as error:
             if error.errno == errno.E2BIG:
                 raise InputError("a setting is too long for a command line; put it in the study") from None
             raise
+        except ValueError as error:
+            raise InputError(f"a path or a setting is not plain text: {error}") from None
         with process:
             try:
                 message = _relay(process)

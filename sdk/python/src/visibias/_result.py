@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from . import _display, _tables
-from ._program import InputError
+from ._program import InputError, path_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -111,7 +111,7 @@ def load(path: str | os.PathLike[str]) -> Result:
     Raises:
         InputError: There are no results there, or they are damaged or of a newer format.
     """
-    given = Path(path).expanduser()
+    given = Path(path_of("path", path))
     file = _leading_file(given) if given.is_dir() else given
     if file is None:
         raise InputError(
@@ -122,7 +122,7 @@ def load(path: str | os.PathLike[str]) -> Result:
     except OSError as error:
         raise InputError(f"{file}: cannot be read: {error.strerror}") from None
     except ValueError as error:
-        raise InputError(f"{file}: is damaged ({error}); run the command that wrote it again") from None
+        raise _damaged(file, str(error)) from None
     if not (isinstance(document, dict) and isinstance(document.get("format"), int) and "command" in document):
         raise InputError(f"{file}: has no format number and command, so it holds no results of visibias")
     if document["format"] > _FORMAT:
@@ -130,4 +130,13 @@ def load(path: str | os.PathLike[str]) -> Result:
             f"{file}: has format {document['format']}, and this visibias reads up to {_FORMAT}; "
             "install a newer one"
         )
-    return Result(document, file.parent.absolute() if file.name in _FILES else None)
+    try:
+        result = Result(document, file.parent.absolute() if file.name in _FILES else None)
+        _tables.rows(result)
+    except (AttributeError, LookupError, TypeError, ValueError) as error:
+        raise _damaged(file, "some of its parts are missing or do not match") from error
+    return result
+
+
+def _damaged(file: Path, why: str) -> InputError:
+    return InputError(f"{file}: is damaged ({why}); run the command that wrote it again")

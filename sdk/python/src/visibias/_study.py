@@ -8,9 +8,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from . import _program
 from ._classes import is_plugin, send
-from ._program import InputError
+from ._program import InputError, path_of
 
 Study = str | os.PathLike[str] | Mapping[str, Any] | None
 
@@ -36,7 +38,7 @@ class Command:
         if study is None:
             return None
         if isinstance(study, str | os.PathLike):
-            return path_of(study)
+            return path_of("study", study)
         if not isinstance(study, Mapping):
             raise InputError(f"a study is a path, a dict or None, not {type(study).__name__}")
         keys = self._plain(study, "")
@@ -62,12 +64,10 @@ class Command:
             )
 
     def sweep(self, over: Mapping[str, Iterable[Any]] | None) -> None:
-        for key, values in _settings("over", over):
-            if isinstance(values, str | bytes | Mapping | set | frozenset) or not isinstance(
-                values, Iterable
-            ):
-                raise InputError(f"over: {key}: give a list of values, not {values!r}")
-            values = list(values)
+        for key, given in _settings("over", over):
+            ordered = np.iterable(given) and not isinstance(given, str | bytes | Mapping | set | frozenset)
+            if not (values := list(given) if ordered else []):
+                raise InputError(f"over: {key}: give a list of one or more values, not {given!r}")
             entry, _, last = _dotted(key).rpartition(".")
             if last == "plugin" and (entry in self._classes or any(map(is_plugin, values))):
                 raise InputError(
@@ -90,7 +90,7 @@ class Command:
                 raise InputError(f"{key}: {value} is not a finite number")
             return value
         if isinstance(value, os.PathLike):
-            return os.path.abspath(path_of(value))
+            return os.path.abspath(path_of(key, value))
         if isinstance(value, Mapping):
             return {str(name): self._plain(each, f"{key}.{name}".lstrip(".")) for name, each in value.items()}
         if hasattr(value, "unit") and hasattr(value, "value"):
@@ -127,11 +127,6 @@ class Command:
         return {**entry, **keys}
 
 
-def path_of(path: str | os.PathLike[str]) -> str:
-    """Return a path as the shell would pass it on."""
-    return os.path.expanduser(path)
-
-
 def _settings(name: str, settings: Mapping[str, Any] | None) -> Iterable[tuple[str, Any]]:
     if settings is None:
         return ()
@@ -144,7 +139,7 @@ def _settings(name: str, settings: Mapping[str, Any] | None) -> Iterable[tuple[s
 
 def _from_here(base_dir: Any) -> Any:
     if base_dir is None or isinstance(base_dir, str):
-        return os.path.abspath(path_of(base_dir or "."))
+        return os.path.abspath(path_of("base_dir", base_dir or "."))
     return base_dir  # for the program to refuse
 
 

@@ -16,11 +16,15 @@ _SEARCH = ["value", "low", "high", "unit", "status", "budgeted", "limited_by"]
 def table(result: Document) -> "pd.DataFrame":
     import pandas as pd
 
-    rows = {"sweep": _points, "tolerance": _tolerances, "reproduce": _comparisons, "simulate": _receipt}
-    frame = pd.DataFrame(rows.get(result["command"], _bands)(result))
+    frame = pd.DataFrame(rows(result))
     if result["command"] == "sweep":
         frame.attrs["units"] = {axis["key"]: axis["unit"] for axis in result["axes"] if axis.get("unit")}
     return frame
+
+
+def rows(result: Document) -> list[Row]:
+    kinds = {"sweep": _points, "tolerance": _tolerances, "reproduce": _comparisons, "simulate": _receipt}
+    return kinds.get(result["command"], _bands)(result)
 
 
 def _bands(result: Document) -> list[Row]:
