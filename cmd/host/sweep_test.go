@@ -6,7 +6,9 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"syscall"
 	"testing"
@@ -31,13 +33,19 @@ type swept struct {
 func (d desk) sweep(code int, out string, args ...string) (swept, int) {
 	d.Helper()
 	_, log := d.exits(code, append([]string{"sweep", "study.yaml", "--out", out}, args...)...)
-	begun := 0
-	for line := range strings.Lines(log) {
-		if strings.HasPrefix(line, "point ") && strings.HasSuffix(line, ")\n") {
-			begun++
-		}
+	s, held := read[swept](d, out, "sweep.json"), 0
+	if found := regexp.MustCompile(`holds (\d+) of the \d+ points already`).FindStringSubmatch(log); found != nil {
+		held, _ = strconv.Atoi(found[1])
 	}
-	return read[swept](d, out, "sweep.json"), begun
+	return s, len(s.Points) - held - strings.Count(log, "has the same study as")
+}
+
+func TestASweepNamesOnlyThePointsThatWarn(t *testing.T) {
+	d := newTinyDesk(t)
+	_, log := d.exits(0, "sweep", "study.yaml", "--set", "systematics=[{plugin: gain}]", "--over", "systematics.0.params.rms=0.01,0,0.02")
+	if !strings.Contains(log, "point 2 of 3 (--over systematics.0.params.rms=0)\nwarning: \"gain\" changes nothing") || strings.Contains(log, "point 3") {
+		t.Errorf("the log is:\n%s", log)
+	}
 }
 
 func TestEachPointOfASweepIsTheJobAlone(t *testing.T) {
@@ -70,7 +78,7 @@ func TestEachPointOfASweepIsTheJobAlone(t *testing.T) {
 	}
 	d.sweep(0, "run", "--over", "criterion.limit=10", "--strict")
 	d.sweep(1, "run", "--over", "criterion.limit=10,1e-6", "--strict")
-	d.refuses("holds a different study", "run", "study.yaml", "--out", "run")
+	d.refuses("a sweep there, and a single study here", "run", "study.yaml", "--out", "run")
 }
 
 func TestASweepReusesOnlyWhatIsUnchanged(t *testing.T) {
@@ -175,6 +183,7 @@ func TestShardsOfASweepMerge(t *testing.T) {
 		d.exits(0, "merge", job+"a", job+"b", "--out", job+"joined")
 		d.sameFile("sweep.json", job+"joined", job+"whole")
 	}
+	d.refuses("forecastb: holds a different sweep", "merge", "runa", "runb", "forecastb")
 }
 
 func TestAFailedPointLosesNoOther(t *testing.T) {

@@ -13,7 +13,6 @@ import (
 	"runtime/debug"
 	"slices"
 	"strings"
-	"sync"
 
 	"github.com/visibias/visibias/core/internal/files/results"
 	"github.com/visibias/visibias/core/internal/files/store"
@@ -160,21 +159,4 @@ func (w *sweep) current(p *point) bool {
 	made := w.finished(w.Out, p)
 	return made != nil && made.Version == w.Version &&
 		slices.EqualFunc(made.Plugins, p.plugins, func(a results.Plugin, checksum string) bool { return a.SHA256 == checksum })
-}
-
-// onceLog passes on each message once, since most points have the same notes.
-type onceLog struct {
-	lock sync.Mutex
-	out  io.Writer
-	seen map[string]bool
-}
-
-func (l *onceLog) Write(message []byte) (int, error) {
-	l.lock.Lock()
-	defer l.lock.Unlock()
-	if l.seen[string(message)] {
-		return len(message), nil
-	}
-	l.seen[string(message)] = true
-	return l.out.Write(message)
 }

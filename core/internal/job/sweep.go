@@ -113,7 +113,7 @@ func (w *sweep) blame(p *point, err error) error {
 
 // open takes the output folder, which may hold the points of any sweep.
 func (w *sweep) open() (err error) {
-	if w.store, err = store.Open(w.Out, json.RawMessage(`{"command":"sweep"}`), w.Shard); err != nil {
+	if w.store, err = store.Open(w.Out, json.RawMessage(store.SweepFingerprint), w.Shard); err != nil {
 		return err
 	}
 	// A folder with no record would be given up to any other job.
@@ -147,11 +147,15 @@ func (w *sweep) run(ctx context.Context) (*Outcome, error) {
 		return nil, err
 	}
 	for i, p := range left {
-		w.logf("%s", w.describePoint(p))
+		if w.Shard.Whole() {
+			w.log.headWarnings(w.describePoint(p) + "\n")
+		} else { // a task's log says how far it came
+			w.logf("%s", w.describePoint(p))
+		}
 		if p.failure = w.compute(ctx, p); ctx.Err() != nil {
 			return nil, ctx.Err()
 		} else if p.failure != nil {
-			w.logf("point %d failed: %v", p.number+1, p.failure)
+			w.logf("%s failed: %v", w.describePoint(p), p.failure)
 			if err := w.store.Put(p.failureKey(), 0, p.failure.Error()); err != nil {
 				return nil, errors.Join(w.blame(p, p.failure), err)
 			}
@@ -211,7 +215,7 @@ func (w *sweep) failures(failed []*point, of int) error {
 	const most = 5
 	summary := fmt.Sprintf("%d of %s failed", len(failed), counted(of, "point"))
 	if len(failed) < of {
-		summary += "; the others are saved, and the same command tries only these again"
+		summary += "; the others are saved in " + w.Out + ", and the same command tries only these again"
 	}
 	errs := []error{errors.New(summary)}
 	for _, p := range failed[:min(len(failed), most)] {

@@ -2,13 +2,16 @@ package job
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
 
+	"github.com/visibias/visibias/core/internal/files/store"
 	"github.com/visibias/visibias/core/internal/files/study"
+	"github.com/visibias/visibias/internal/fault"
 )
 
 // shardLimit returns the most shards that can have work, and why.
@@ -48,6 +51,9 @@ func mergeSweep(ctx context.Context, saved stored, folders []string, o Options) 
 	if err != nil {
 		return nil, err
 	}
+	if err := w.checkShards(folders[1:]); err != nil {
+		return nil, err
+	}
 	if err := w.open(); err != nil {
 		return nil, err
 	}
@@ -63,6 +69,22 @@ func mergeSweep(ctx context.Context, saved stored, folders []string, o Options) 
 		return nil, fmt.Errorf("%w\nA point also counts as unfinished if its study, an input file or a plugin has changed since", err)
 	}
 	return w.run(ctx)
+}
+
+// checkShards refuses a folder that was last given another sweep, unless it holds a point of this one.
+func (w *sweep) checkShards(folders []string) error {
+	for _, folder := range folders {
+		var saved stored
+		contents, err := store.Inspect(folder)
+		if err != nil || json.Unmarshal(contents.Study, &saved) != nil || saved.Sweep == nil {
+			continue // Import names a folder that is no sweep's
+		}
+		same := saved.Job == w.job && saved.Sweep.Subject() == w.grid.Subject()
+		if !same && !slices.ContainsFunc(w.own(), func(p *point) bool { return w.finished(folder, p) != nil }) {
+			return fault.At(folder, 0, "holds a different sweep, and no point of this one; leave it out of the merge")
+		}
+	}
+	return nil
 }
 
 // gather copies in a point that another folder has finished, or else recalls its failure.

@@ -97,12 +97,23 @@ func requireManifest(dir string) (*manifest, error) {
 // contrast names the first keys in which two fingerprints differ. It is empty if they are equal.
 func contrast(there, here any) string {
 	const most = 3
+	switch a, b := isSweep(there), isSweep(here); {
+	case a && !b:
+		return "a sweep there, and a single study here"
+	case b && !a:
+		return "a single study there, and a sweep here"
+	}
 	found := differences("", there, here)
 	if len(found) > most {
 		found = append(found[:most], fmt.Sprintf("and %d more", len(found)-most))
 	}
 	return strings.Join(found, "; ")
 }
+
+// SweepFingerprint is that of every sweep's folder, since each of its points has a folder and a fingerprint of its own.
+const SweepFingerprint = `{"command":"sweep"}`
+
+func isSweep(fingerprint any) bool { return string(compact(fingerprint)) == SweepFingerprint }
 
 func differences(path string, there, here any) (found []string) {
 	groupThere, _ := there.(map[string]any)
