@@ -50,10 +50,10 @@ func (s *Sweep) Decode() (done, failed []SweptPoint, err error) {
 			into = &p.Budget
 		}
 		if err := json.Unmarshal(stored.Result, into); err != nil {
-			return nil, nil, fmt.Errorf("point %d: %w", i, err)
+			return nil, nil, fmt.Errorf("point %d: %w", i+1, err)
 		}
-		if p.Budget == nil && (p.Results == nil || s.Job == "run" && p.Results.Verdict == nil) {
-			return nil, nil, fmt.Errorf("point %d has no result", i)
+		if p.Budget == nil && p.Results == nil || p.Provenance().Command != s.Job || s.Job == "run" && p.Results.Verdict == nil {
+			return nil, nil, fmt.Errorf("point %d has no result of the job %q", i+1, s.Job)
 		}
 		if done = append(done, p); p.Results != nil {
 			p.Results.Windows = nil // most of its size

@@ -25,7 +25,7 @@ func briefResults(r *results.Results) []string {
 	if r.Verdict.Spectra == nil {
 		verdictRank, ratioRank = aside, answer
 	}
-	return screen(
+	return screen(roomAfter(&r.Provenance),
 		sentence(always, wording.Verdict(r)),
 		rows(verdictRank, key, verdict, len(r.Verdict.Spectra)),
 		rows(answer, "", shares, 3),
@@ -41,7 +41,7 @@ func briefFit(r *results.Results) []string {
 	if r.Command == "forecast" {
 		title = "Fisher errors of the band-powers, as D_l in uK^2:"
 	}
-	return screen(
+	return screen(roomAfter(&r.Provenance),
 		sentence(always, wording.Fit(r)),
 		rows(answer, title, narrowed(table.SideBySide(r)), 6),
 		rows(detail, "", narrowed(table.Foregrounds(r), "input"), 3),
@@ -57,7 +57,7 @@ func briefBudget(b *results.Budget) []string {
 	if lines := whole(summary, under, criterion, hint); len(lines) <= screenHeight {
 		return lines
 	}
-	return screen(rows(answer, "", narrowed(t, table.LimitedBy, table.Together), 3), criterion, hint)
+	return screen(screenHeight, rows(answer, "", narrowed(t, table.LimitedBy, table.Together), 3), criterion, hint)
 }
 
 func briefSweep(s *results.Sweep, points []results.SweptPoint) []string {
@@ -77,7 +77,7 @@ func briefSweep(s *results.Sweep, points []results.SweptPoint) []string {
 			}
 		}
 	}
-	return screen(headline, rows(answer, "", narrowed(t, spare...), 3), sentence(aside, table.SweepKey(points)), hint)
+	return screen(screenHeight, headline, rows(answer, "", narrowed(t, spare...), 3), sentence(aside, table.SweepKey(points)), hint)
 }
 
 var terse = strings.NewReplacer("alpha of ", "alpha ", "beta of ", "beta ", " at l = ", " ", "the other errors, through", "others:")

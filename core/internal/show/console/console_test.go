@@ -69,7 +69,7 @@ func fit(command string, bands int) *results.Results {
 
 func budget(systematics int) *results.Budget {
 	found := results.Search{Status: results.Found, Value: 1.1234, Low: 1.0712, High: 1.1789, LimitedBy: "alpha of BB at l = 328-384"}
-	b := &results.Budget{Limit: 0.1, Spectra: []string{"BB"}, Together: &found}
+	b := &results.Budget{Provenance: results.Provenance{Command: "tolerance"}, Limit: 0.1, Spectra: []string{"BB"}, Together: &found}
 	for _, name := range names(systematics) {
 		b.Tolerances = append(b.Tolerances, results.Tolerance{Name: name, Parameter: "cross_polar_rms", Unit: "arcmin", Search: found, Budgeted: 0.5012})
 	}
@@ -123,6 +123,19 @@ func TestTheAnswerFitsOneScreen(t *testing.T) {
 		if bad := unreadable.FindString(brief + full); bad != "" || strings.Contains(full, "... and") {
 			t.Errorf("%s holds %q, or is cut in full:\n%s%s", name, bad, brief, full)
 		}
+	}
+}
+
+func TestWarningsTakeRoomFromTheDetails(t *testing.T) {
+	r := run(6, 0)
+	r.Warnings = []string{strings.Repeat("w", 300), strings.Repeat("w", 100)} // 4 lines and 2
+	// The solver, the report and the prompt have a line each.
+	if text := Text(r, false); strings.Count(text, "\n") > 24-6-3 || !strings.Contains(text, "EB ") {
+		t.Errorf("after six lines of warnings:\n%s", text)
+	}
+	r.Warnings = slices.Repeat(r.Warnings, 5)
+	if text := Text(r, false); !strings.HasPrefix(text, "The errors are tolerable") || !strings.Contains(text, "EB ") {
+		t.Errorf("many warnings displace the answer:\n%s", text)
 	}
 }
 

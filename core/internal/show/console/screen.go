@@ -7,6 +7,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/visibias/visibias/core/internal/files/results"
 	"github.com/visibias/visibias/core/internal/show/number"
 	"github.com/visibias/visibias/core/internal/show/table"
 )
@@ -184,16 +185,29 @@ func joined(parts []part, heights []int) (lines []string) {
 	return lines
 }
 
-// screen returns as much of some parts as fits. Each in turn gets its least, and then the tables grow. Asides take what is left.
-func screen(parts ...part) []string {
+// roomAfter returns the lines that a job's notes and warnings, which it has printed, leave of the screen.
+func roomAfter(p *results.Provenance) int {
+	room := screenHeight + 1 // the command may scroll away
+	for _, message := range slices.Concat(p.Notes, p.Warnings) {
+		room -= (width("warning: "+message) + screenWidth - 1) / screenWidth
+	}
+	return min(room, screenHeight)
+}
+
+// screen returns as much of some parts as fits in room lines. Each in turn gets its least, and then the tables grow.
+// Asides take what is left. The least of the answer may take the whole screen.
+func screen(room int, parts ...part) []string {
 	order, heights := make([]int, len(parts)), make([]int, len(parts))
 	for i := range order {
 		order[i] = i
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return parts[a].rank - parts[b].rank })
 	try := func(i, height int) bool {
-		before := heights[i]
-		if heights[i] = height; len(joined(parts, heights)) > screenHeight {
+		before, most := heights[i], room
+		if before == 0 && parts[i].rank <= answer {
+			most = screenHeight
+		}
+		if heights[i] = height; len(joined(parts, heights)) > most {
 			heights[i] = before
 		}
 		return heights[i] == height

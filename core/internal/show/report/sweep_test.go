@@ -3,6 +3,7 @@ package report
 import (
 	"encoding/json"
 	"fmt"
+	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -10,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/visibias/visibias/core/internal/files/results"
+	"github.com/visibias/visibias/core/internal/show/console"
 	"github.com/visibias/visibias/internal/fault"
 )
 
@@ -20,7 +22,7 @@ var (
 )
 
 // newSweep makes one whose answer at point i is (i+1)/20. It lets change alter each point's documents.
-func newSweep(t *testing.T, job string, change func(int, *sample), axes ...results.Axis) *results.Sweep {
+func newSweep(t testing.TB, job string, change func(int, *sample), axes ...results.Axis) *results.Sweep {
 	t.Helper()
 	sweep, size := &results.Sweep{Format: results.Format, Command: "sweep", Job: job, Axes: axes}, 1
 	for _, axis := range axes {
@@ -33,6 +35,7 @@ func newSweep(t *testing.T, job string, change func(int, *sample), axes ...resul
 		if change != nil {
 			change(i, s)
 		}
+		s.results.Command, s.budget.Command = job, job
 		var document any = s.results
 		point := results.SweepPoint{Folder: fmt.Sprint("point ", i, "#")}
 		switch job {
@@ -161,7 +164,7 @@ func TestASweepSaysWhichPointsFailed(t *testing.T) {
 func TestADamagedSweepIsRefused(t *testing.T) {
 	for want, change := range map[string]func(*results.Sweep){
 		"do not match its axes": func(s *results.Sweep) { s.Points = s.Points[1:] },
-		"point 1 has no result": func(s *results.Sweep) { s.Points[1].Result = nil },
+		"point 2 has no result": func(s *results.Sweep) { s.Points[1].Result = nil },
 		"outside its folder":    func(s *results.Sweep) { s.Points[0].Folder = "../other" },
 		"match its labels":      func(s *results.Sweep) { s.Axes[0].Numbers = results.Values{1} },
 	} {
@@ -185,4 +188,31 @@ func TestAnAxisIsLogarithmicWhereThatSpacesItsValuesBetter(t *testing.T) {
 			}
 		}
 	}
+}
+
+// FuzzSweep holds that a sweep.json is refused, or else can be shown.
+func FuzzSweep(f *testing.F) {
+	for _, job := range []string{"forecast", "run", "tolerance"} {
+		text, err := json.Marshal(newSweep(f, job, nil, horns))
+		if err != nil {
+			f.Fatal(err)
+		}
+		f.Add(text)
+	}
+	f.Fuzz(func(t *testing.T, data []byte) {
+		folder := t.TempDir()
+		if err := os.WriteFile(filepath.Join(folder, results.SweepFile), data, 0o600); err != nil {
+			t.Fatal(err)
+		}
+		in, err := load(folder)
+		if fault.IsInput(err) {
+			return
+		} else if err != nil {
+			t.Fatal(err)
+		}
+		for _, figure := range compose(in).figures() {
+			figure.chart.Render()
+		}
+		console.Text(in.sweep, false)
+	})
 }

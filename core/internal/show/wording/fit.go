@@ -46,6 +46,8 @@ func Ratio(r *results.Results) string {
 	}
 	if e := r.Expected; e != nil && e.R != nil {
 		text = fmt.Sprintf("The rms shift in r is %s, against a Fisher error of %s", number.Shift(e.R.Shift, e.R.ShiftError), p.Format(float64(l.Sigma)))
+	} else if t := r.R.Template; r.Verdict != nil && t != nil && t.Shift.Known() {
+		text = fmt.Sprintf("The rms shift in r from the band-powers is %s, against an error of %s", number.Shift(t.Shift, t.ShiftError), number.Significant(t.Sigma, 3))
 	}
 	return text + "."
 }
@@ -77,8 +79,10 @@ func Calibrated(r *results.Results) string {
 	}
 	rms := func(x float64) string { return number.Significant(number.Denoised(x), 2) }
 	text := fmt.Sprintf("Calibration takes gain errors from %s to %s", rms(c.Before.Gain), rms(c.After.Gain))
-	if number.Denoised(max(c.Before.Leakage, c.After.Leakage)) > 0 {
-		text += fmt.Sprintf(", and leakage from %s to %s", rms(c.Before.Leakage), rms(c.After.Leakage))
+	if before, after := rms(c.Before.Leakage), rms(c.After.Leakage); before != after {
+		text += fmt.Sprintf(", and leakage from %s to %s", before, after)
+	} else if before != "0" {
+		text += ", and leaves leakage at " + before
 	}
 	return text + "."
 }
