@@ -98,6 +98,19 @@ def test_any_edit_and_nothing_else_changes_the_fingerprint():
 
 
 @pytest.mark.usefixtures("helper")
+def test_a_module_that_only_a_method_imports_is_in_the_fingerprint():
+    cell = CELL.replace("        size =", "        from lab.models import late\n        size =")
+    Path("lab/models").mkdir(parents=True)
+    Path("lab/models/late.py").write_text("raise SystemExit\ndef factor():\n    from .. import constants")
+    Path("lab/constants.py").write_text("K = 1")
+    before = commands(cell)
+    Path("lab/unused.py").write_text("")
+    assert commands(cell) == before
+    Path("lab/constants.py").write_text("K = 2")
+    assert commands(cell) != before
+
+
+@pytest.mark.usefixtures("helper")
 def test_a_class_in_main_gives_the_numbers_of_its_script_and_resumes(host):
     params = {"rms": "2 deg"}
     Path("plugin.py").write_text(CELL + "visibias.serve(Phase)")

@@ -4,17 +4,16 @@ import functools
 import hashlib
 import io
 import marshal
-import os
 import re
 import sys
-import sysconfig
 import types
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, TypeVar
 
 import cloudpickle  # type: ignore[import-untyped]
+
+from ._modules import Modules, file_of, is_installed
 
 _CACHED = type(functools.cache(print))
 _ATOMS = (type(None), bool, int, float, complex, str)
@@ -40,16 +39,17 @@ class Pickled:
 def pickled(value: Any, modules: list[str]) -> Pickled:
     """Pickle a value whose code is that of some modules. The user's own are taken as they are in memory."""
     registered = cloudpickle.list_registry_pickle_by_value()
-    own = [sys.modules[name] for name in set(modules) - registered if _file(name) and not _is_installed(name)]
+    files = {name: file for name in modules if name in sys.modules and (file := file_of(name))}
+    installed = {name for name, file in files.items() if is_installed(name, file)}
+    own = [sys.modules[name] for name in files.keys() - installed - registered]
     for module in own:
         cloudpickle.register_pickle_by_value(module)
     try:
         stream = io.BytesIO()
         _Pickler(stream).dump(value)
         digest = _Digest()
-        for name in modules:
-            if _file(name) and _is_installed(name):
-                digest.read_module(name, even_if_installed=True)
+        for name in installed:
+            digest.modules.read(name, even_if_installed=True)
         return Pickled(stream.getvalue(), digest.of(value), digest.sources)
     finally:
         for module in own:
@@ -82,12 +82,12 @@ class _Digest:
     def __init__(self) -> None:
         self.sources: set[str] = set()
         self._pickler = _Pickler(io.BytesIO())
-        self._modules: dict[str, bytes] = {}
+        self.modules = Modules()
 
     def of(self, value: Any) -> str:
         digest = hashlib.sha256(self._of(value, {}))
-        for name in sorted(self._modules):
-            digest.update(hashlib.sha256(self._modules[name]).digest())
+        for _, text in sorted(self.modules.texts.items()):
+            digest.update(hashlib.sha256(text).digest())
         return digest.hexdigest()
 
     def _of(self, value: Any, seen: dict[int, tuple[int, Any]]) -> bytes:
@@ -117,13 +117,15 @@ class _Digest:
         if kind is types.CodeType:
             self.sources.add(value.co_filename)
             return [getattr(value, name, None) for name in _CODE]
+        if isinstance(value, types.FunctionType):  # whose relative imports start from its package
+            self.modules.read_imports(value.__code__, value.__globals__.get("__package__"))
         if isinstance(value, types.ModuleType):
-            self.read_module(value.__name__)
+            self.modules.read(value.__name__)
 
         reduced = self._reduce(value)
         if isinstance(reduced, str):
             module = getattr(value, "__module__", None)
-            self.read_module(module)
+            self.modules.read(module)
             return [module, reduced]
         make, arguments, *state = reduced
         if isinstance(value, type | TypeVar):
@@ -139,36 +141,3 @@ class _Digest:
             return value.__qualname__
         reducer = self._pickler.dispatch_table.get(type(value))
         return reducer(value) if reducer else value.__reduce_ex__(4)
-
-    def read_module(self, name: Any, even_if_installed: bool = False) -> None:
-        """Note the text of a module of the user's, and of those that its globals come from."""
-        file = _file(name)
-        if not file or name in self._modules or (_is_installed(name) and not even_if_installed):
-            return
-        self._modules[name] = file.read_bytes()
-        for used in list(vars(sys.modules[name]).values()):
-            if isinstance(used, types.ModuleType):
-                self.read_module(used.__name__)
-            else:
-                defined = used if isinstance(used, type | types.FunctionType | _CACHED) else type(used)
-                self.read_module(defined.__module__)
-
-
-def _file(name: Any) -> Path | None:
-    """Return the file that another process would import for a module, unless it is of this package."""
-    if not isinstance(name, str) or name.partition(".")[0] in ("__main__", "visibias"):
-        return None
-    file = getattr(sys.modules.get(name), "__file__", None)
-    return Path(file).absolute() if file and os.path.isfile(file) else None
-
-
-@functools.cache
-def _is_installed(name: str) -> bool:
-    """Tell the modules of Python and of installed packages from the user's own."""
-    file = Path(sys.modules[name].__file__ or "").resolve()
-    if file.is_relative_to(Path(sysconfig.get_path("stdlib")).resolve()):
-        return True
-    if not {"site-packages", "dist-packages"}.isdisjoint(file.parts):
-        return True
-    root = file.parents[: name.count(".") + (file.stem == "__init__") + 1][-1]
-    return any(root.glob("*.dist-info"))  # as pip install --target leaves
