@@ -19,11 +19,11 @@ func Point(s *results.Sweep, p results.SweptPoint) string {
 	return strings.Join(parts, ", ")
 }
 
-// ShortKey returns the last word of the key of axis a, or all of it if another key ends alike.
+// ShortKey returns the last word of the key of axis a, or all of it if that is an index or another key ends alike.
 func ShortKey(axes []results.Axis, a int) string {
 	key := axes[a].Key
 	last := key[strings.LastIndex(key, ".")+1:]
-	if slices.ContainsFunc(axes, func(other results.Axis) bool { return other.Key != key && strings.HasSuffix("."+other.Key, "."+last) }) {
+	if strings.Trim(last, "0123456789") == "" || slices.ContainsFunc(axes, func(other results.Axis) bool { return other.Key != key && strings.HasSuffix("."+other.Key, "."+last) }) {
 		return key
 	}
 	return last
