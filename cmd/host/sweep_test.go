@@ -42,9 +42,12 @@ func (d desk) sweep(code int, out string, args ...string) (swept, int) {
 
 func TestASweepNamesOnlyThePointsThatWarn(t *testing.T) {
 	d := newTinyDesk(t)
-	_, log := d.exits(0, "sweep", "study.yaml", "--set", "systematics=[{plugin: gain}]", "--over", "systematics.0.params.rms=0.01,0,0.02")
+	_, log := d.exits(0, "sweep", "study.yaml", "--out", "out", "--set", "systematics=[{plugin: gain}]", "--over", "systematics.0.params.rms=0.01,0,0.02")
 	if !strings.Contains(log, "point 2 of 3 (--over systematics.0.params.rms=0)\nwarning: \"gain\" changes nothing") || strings.Contains(log, "point 3") {
 		t.Errorf("the log is:\n%s", log)
+	}
+	if _, log = d.exits(0, "report", "out"); strings.Count(log, "changes nothing") != 1 {
+		t.Errorf("report does not repeat the warning:\n%s", log)
 	}
 }
 
