@@ -29,8 +29,9 @@ def example(name: str, **changes: Any) -> Study:
 
 
 def four_plugins(**changes: Any) -> Study:
+    """Return the first four entries of examples/budget.yaml, with the default criterion."""
     study = example("budget", **changes)
-    return {**study, "systematics": study["systematics"][:4]}
+    return {**study, "systematics": study["systematics"][:4], "criterion": {}}
 
 
 def best_time(work: Callable[[], object], tries: int) -> float:

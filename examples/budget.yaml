@@ -9,6 +9,7 @@ sky:
 criterion:
   limit: 0.1
   spectra: [BB, TB, EB]
+  precision: 20% # a first look; at the default of 10%, cross-polarization takes over 9,000 samples
 simulation:
   accuracy: 1.0e-4 # ample for errors this large, and much quicker for those of the beam's width
 systematics:
