@@ -22,8 +22,8 @@ def two_bands() -> Study:
 def commands(bench: Bench) -> None:
     """Whole commands, on one sky and on all"""
     paragraph(
-        "`run` is the default study, and `tolerance` the first four entries of `examples/budget.yaml`, to 10%. "
-        "The first two rows are the best of three."
+        "`run` is the default study, and `tolerance` the first four entries of `examples/budget.yaml`, "
+        "to 10%. The first two rows are the best of three."
     )
     tracks = {"observation": {"duration": "6 h"}, "estimator": {"solver": "general"}}
     cases: list[tuple[str, str, Study, float | None, int | None]] = [

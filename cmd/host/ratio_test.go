@@ -19,7 +19,7 @@ type ratioResults struct {
 func TestEveryCommandGivesTheLikelihoodOfR(t *testing.T) {
 	d := newDesk(t)
 	settings := sets("draws=1", "sky.r=2", "systematics=[]")
-	printed, _ := d.exits(0, append([]string{"run", "study.yaml", "--out", "run"}, settings...)...)
+	printed, _ := d.exits(0, append([]string{"run", "study.yaml", "--out", "run", "--full"}, settings...)...)
 	d.exits(0, append([]string{"simulate", "study.yaml", "--out", "sky.npz"}, settings...)...)
 	d.exits(0, append([]string{"estimate", "sky.npz", "--study", "study.yaml", "--out", "estimate"}, settings...)...)
 	text, _ := d.exits(0, append([]string{"forecast", "study.yaml", "--json"}, settings...)...)
@@ -42,7 +42,7 @@ func TestEveryCommandGivesTheLikelihoodOfR(t *testing.T) {
 	if got, want := math.Sqrt(run.FisherCovariance[4][4]), forecast.Spectra["BB"].Sigma[0]; got != want {
 		t.Errorf("fisher_covariance gives an error of %g, and the forecast %g", got, want)
 	}
-	if limit := strings.Index(printed, fmt.Sprintf("%.3g\n", r["upper_limit"])); limit < 0 || limit > strings.Index(printed, "r + 2 sigma") {
+	if limit := strings.Index(printed, fmt.Sprintf("%.3f\n", r["upper_limit"])); limit < 0 || limit > strings.Index(printed, "r + 2 sigma") {
 		t.Errorf("the limit does not come before r + 2 sigma:\n%s", printed)
 	}
 	for name, want := range map[string]float64{"r-likelihood": r["upper_limit"], "fisher-covariance": run.FisherCovariance[4][4]} {
