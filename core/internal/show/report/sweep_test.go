@@ -127,7 +127,7 @@ func TestASweepKeepsUnitsAndBoundsApart(t *testing.T) {
 			t.Errorf("the figure lacks %q", label)
 		}
 	}
-	if page := read(t, folder, PageFile); !strings.Contains(page, "lies between 0.050 and &gt; 5 deg") {
+	if page := read(t, folder, PageFile); !strings.Contains(page, "runs from 0.050 to over 5 deg") {
 		t.Error("the summary does not give the span of the tolerances")
 	}
 }

@@ -99,6 +99,8 @@ func sweptForecasts(s *results.Sweep, points []results.SweptPoint) string {
 	return fmt.Sprintf("the Fisher error of r runs from %s down to %s, at %s", most, least, Point(s, best))
 }
 
+var inWords = strings.NewReplacer("< ", "under ", "> ", "over ")
+
 // sweptTolerances gives the span of each tolerance, if they are few.
 func sweptTolerances(points []results.SweptPoint) string {
 	const most = 3
@@ -123,9 +125,9 @@ func sweptTolerances(points []results.SweptPoint) string {
 	for _, g := range groups {
 		bySize := func(a, b results.Tolerance) int { return cmp.Compare(Reached(a.Search), Reached(b.Search)) }
 		low, high := Amount(slices.MinFunc(g, bySize).Search), Amount(slices.MaxFunc(g, bySize).Search)
-		span := "lies between " + low + " and " + high
+		span := "runs from " + inWords.Replace(low) + " to " + inWords.Replace(high)
 		if low == high {
-			span = "is " + low
+			span = "is " + inWords.Replace(low)
 		}
 		parts = append(parts, strings.TrimSpace(fmt.Sprintf("on %s of %s %s %s", g[0].Parameter, g[0].Name, span, g[0].Unit)))
 	}
