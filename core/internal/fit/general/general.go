@@ -99,7 +99,7 @@ func New(p *likelihood.Problem, radial *likelihood.Quadrature, workers int) (*So
 	if !ok[0] || !ok[1] || s.top == 0 {
 		return nil, fault.Field("noise", "the weights of the samples are too large or too small to compute with; check the noise and its unit")
 	}
-	s.coarseModes = sync.OnceValue(func() amplitudes { return s.evenModes(coarse, 1) })
+	s.coarseModes = sync.OnceValue(func() amplitudes { return s.evenModes(coarse, workers) })
 	s.makeHalves(modes, workers)
 	return s, nil
 }
@@ -120,7 +120,7 @@ func (s *Solver) With(model *likelihood.Model, workers int) likelihood.Solver {
 
 func (s *Solver) makeHalves(modes [2]amplitudes, workers int) {
 	splitWorkers(workers, len(s.halves), func(parity, workers int) { s.halves[parity] = s.newHalf(modes[parity], fine.templates, workers) })
-	s.coarse = sync.OnceValue(func() *half { return s.newHalf(s.coarseModes(), coarse.templates, 1) })
+	s.coarse = sync.OnceValue(func() *half { return s.newHalf(s.coarseModes(), coarse.templates, workers) })
 	s.cache = new(cache)
 }
 

@@ -1,7 +1,6 @@
 package general
 
 import (
-	"math"
 	"slices"
 	"sync"
 
@@ -52,7 +51,7 @@ func (m *model) maximize(f *objective, tolerance float64) *modelFit {
 	}
 	// Where the coverage is far from round, the averaged weights are too poor an approximation.
 	direct := surrogateObjective{dataTerm: f.newDataTerm(m.centre), logDet: m.coarse(), matrices: f.coarseMatrix}
-	return direct.maximize(m.options, math.Inf(1))
+	return direct.maximize(m.options, tolerance)
 }
 
 // maximizeAveraged is defect correction: it finds the maximum with the averaged
@@ -60,10 +59,10 @@ func (m *model) maximize(f *objective, tolerance float64) *modelFit {
 // of the last round plus that of the coarse surrogate.
 func (m *model) maximizeAveraged(f *objective, tolerance float64) *modelFit {
 	const (
-		maxCorrections   = 3
-		smallFisherError = 0.03 // under which the averaged surrogate needs no correction
-		leastGain        = 0.01 // the share of the error that a correction leaves at best
-		negligible       = 1e-5
+		maxCorrections    = 3
+		smallFisherError  = 0.03  // under which the averaged surrogate needs no correction
+		coarseFisherError = 0.005 // about what the coarse surrogate has
+		negligible        = 1e-5
 	)
 	if m.averaged == nil {
 		return nil
@@ -76,13 +75,15 @@ func (m *model) maximizeAveraged(f *objective, tolerance float64) *modelFit {
 	case m.reference:
 		allowed = negligible
 	}
+	// Past this error, that of the coarse surrogate would be over the tolerance too.
+	hopeless := tolerance * max(1, floats.Max(m.averaged.fisherError)/coarseFisherError)
 	for round := 0; ; round++ {
-		found := local.maximize(m.options, tolerance/leastGain)
+		found := local.maximize(m.options, hopeless)
 		if found != nil && found.estimatedError < allowed {
 			found.estimatedError += coarseError
 			return found
 		}
-		if found != nil && found.estimatedError > tolerance/leastGain {
+		if found != nil && found.estimatedError > hopeless {
 			return found
 		}
 		if found == nil || round == maxCorrections || m.coarse() == nil {
