@@ -10,7 +10,7 @@ import (
 	"github.com/visibias/visibias/core/internal/numeric/parallel"
 )
 
-// approximation is systems that cost less than one half, and whose copies have nearly the determinant of both.
+// approximation is systems that cost no more than one half, and whose copies have nearly the determinant of both.
 type approximation struct {
 	systems         []system
 	copies          float64
@@ -31,7 +31,7 @@ func trueHalf(h *half) approximation { return approximation{[]system{h}, 2, 0} }
 // isRound reports whether the weights are so nearly even that averagedFine is the best approximation.
 func (s *Solver) isRound() bool { return s.halves[0].informationLoss() < 0.01 }
 
-// Approximations implements likelihood.Approximator. The even half, at medium accuracy, says what uneven weights add to even ones.
+// Approximations implements likelihood.Approximator. The even half says what uneven weights add to even ones.
 func (s *Solver) Approximations(workers int) []likelihood.Approximation {
 	if s.halves[0].rank <= s.leastApproximated {
 		return nil
@@ -45,8 +45,7 @@ func (s *Solver) Approximations(workers int) []likelihood.Approximation {
 	if s.isRound() {
 		return []likelihood.Approximation{term(1, s.averagedFine())}
 	}
-	h := s.newHalf(s.evenModes(medium, workers), medium.templates, workers)
-	return []likelihood.Approximation{term(1, s.averagedFine()), term(-1, averagedHalf(h)), term(1, trueHalf(h))}
+	return []likelihood.Approximation{term(1, s.averagedFine()), term(-1, averagedHalf(s.halves[0])), term(1, trueHalf(s.halves[0]))}
 }
 
 // expect returns the Fisher matrix, and the mean gradient tr(G T_a G S)/2 for an excess S of the CMB.

@@ -1,14 +1,14 @@
 // Package general is the likelihood for any uv coverage, weights and flags.
 //
 // The visibilities are expanded in azimuthal harmonics, and each harmonic in its
-// radial signal-to-noise eigenmodes. The least-squares amplitudes of those modes
-// hold all that the samples say about the sky, however many samples there are.
+// radial signal-to-noise eigenmodes. The least-squares amplitudes of as many of those as
+// the samples tell apart (1) hold all that they say about the sky, however many there are.
 // Their covariance is
 //
-//	C = M^-1 + S(D),  M = F^T N^-1 F,
+//	C = M_11^-1 + E S(D) E^T,  M = F^T N^-1 F,  E = M_11^-1 M_1*,
 //
 // where F takes amplitudes to samples. The coverage enters only through the dense
-// noise M^-1, and the signal S is block diagonal in the sky's harmonic m, with a
+// M, and the signal S is block diagonal in the sky's harmonic m, with a
 // template of low rank for each band, or other Group of the likelihood's Model. Each
 // channel adds radii, and the modes span them all. docs/general-solver.md has the whole method.
 package general
@@ -34,8 +34,6 @@ var (
 	// fine defines the likelihood. A weak mode of T costs information in second
 	// order, but one of Q or U in first order, through its product with strong T.
 	fine = accuracy{cuts{2e-4, 5e-5}, cuts{2e-5, 5e-6}, 1e-4}
-	// medium serves only for the first pass of the windows.
-	medium = accuracy{cuts{0.02, 0.02}, cuts{0.02, 0.02}, 1e-2}
 	// coarse serves only for the third and higher derivatives of ln det C.
 	coarse = accuracy{cuts{0.2, 0.05}, cuts{0.2, 0.05}, 1e-2}
 )
@@ -49,7 +47,6 @@ type Solver struct {
 	fiducials [2]ranking.Fiducial // by class
 	coverage  *coverage
 	top       int // bounds the harmonics that have modes
-	weights   moments
 	halves    [2]*half
 	// coarse is the even half with its strong modes alone, and coarseModes the same for any model.
 	coarse      func() *half
@@ -90,24 +87,21 @@ func New(p *likelihood.Problem, radial *likelihood.Quadrature, workers int) (*So
 	if err := s.checkMemory(s.sizes); err != nil {
 		return nil, err
 	}
-	s.weights = s.coverage.moments(workers, 0, 2*s.top, 1, func(_, _ int) float64 { return 1 })[0]
+	weights := s.coverage.moments(workers, 0, 2*s.top, 1, func(_, _ int) float64 { return 1 })[0]
 	var modes [2]amplitudes
 	var ok [2]bool
 	splitWorkers(workers, len(s.halves), func(parity, workers int) {
-		modes[parity], ok[parity] = newAmplitudes(found, parity, s.weights, fine.dependent, workers)
+		modes[parity], ok[parity] = newAmplitudes(found, parity, weights, fine.dependent, workers)
 	})
 	if !ok[0] || !ok[1] || s.top == 0 {
 		return nil, fault.Field("noise", "the weights of the samples are too large or too small to compute with; check the noise and its unit")
 	}
-	s.coarseModes = sync.OnceValue(func() amplitudes { return s.evenModes(coarse, workers) })
+	s.coarseModes = sync.OnceValue(func() amplitudes {
+		a, _ := newAmplitudes(found.above(coarse.modes), 0, weights, coarse.dependent, workers) // its M is part of one that passed
+		return a
+	})
 	s.makeHalves(modes, workers)
 	return s, nil
-}
-
-// evenModes returns the even half's amplitudes for a lower accuracy.
-func (s *Solver) evenModes(within accuracy, workers int) amplitudes {
-	a, _ := newAmplitudes(s.halves[0].basis.above(within.modes), 0, s.weights, within.dependent, workers) // its M is part of one that passed
-	return a
 }
 
 // With implements likelihood.Solver.
