@@ -50,13 +50,6 @@ func quarters(a Matrix) (a11, a12, a21, a22 Matrix) {
 	return a.Slice(0, h, 0, h), a.Slice(0, h, h, n), a.Slice(h, n, 0, h), a.Slice(h, n, h, n)
 }
 
-// CholeskySolve overwrites B with A^-1 B, given the factor L of A from Cholesky.
-// It takes 2n^2 flops for each column of B.
-func CholeskySolve(workers int, l, b Matrix) {
-	Trsm(workers, false, false, l, b)
-	Trsm(workers, false, true, l, b)
-}
-
 // CholeskyInverse overwrites the factor L from Cholesky with both triangles of
 // A^-1. It forms X = L^-1 and then X^T X, in 2n^3/3 flops and no further memory.
 func CholeskyInverse(workers int, l Matrix) {

@@ -96,9 +96,9 @@ func TestCholeskyOfKnownSpectrum(t *testing.T) {
 				agree(t, l.Data, lowerPart(shared, math.NaN()).Data, 0, "factor on more workers", n)
 				agree(t, plainProduct(lowerPart(l, 0), transposed(lowerPart(l, 0), true)).Data, a.Data, 1e-14, "L L^T", n)
 
-				x := transposed(random(rng, 3, n), true)
-				b := plainProduct(a, x)
-				CholeskySolve(2, l, b)
+				x := random(rng, 3, n)
+				b := plainProduct(x, a)
+				CholeskySolveEach(l, b)
 				agree(t, b.Data, x.Data, tolerance, "solve", n)
 
 				CholeskyInverse(1, l)

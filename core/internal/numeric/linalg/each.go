@@ -18,6 +18,7 @@ func MulEach(trans bool, dst, a, x Matrix, beta float64) {
 }
 
 // CholeskySolveEach overwrites each row of X with A^-1 times it, given the factor L of A from Cholesky.
+// It takes 2n^2 flops for each.
 func CholeskySolveEach(l, x Matrix) {
 	l.check(x.Cols, x.Cols)
 	if x.Rows == 0 || x.Cols == 0 {
