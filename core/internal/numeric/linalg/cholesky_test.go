@@ -96,7 +96,7 @@ func TestCholeskyOfKnownSpectrum(t *testing.T) {
 				agree(t, l.Data, lowerPart(shared, math.NaN()).Data, 0, "factor on more workers", n)
 				agree(t, plainProduct(lowerPart(l, 0), transposed(lowerPart(l, 0), true)).Data, a.Data, 1e-14, "L L^T", n)
 
-				x := random(rng, 3, n)
+				x := transposed(random(rng, n, 3), true)
 				b := plainProduct(x, a)
 				CholeskySolveEach(l, b)
 				agree(t, b.Data, x.Data, tolerance, "solve", n)
