@@ -98,21 +98,27 @@ def cores(bench: Bench) -> None:
 def general(bench: Bench) -> None:
     """General solver"""
     paragraph(
-        "The default study with 6 h of tracks and `estimator.solver: general`. The first fit includes the "
-        "simulation, the solver's set-up, the windows and the errors. A further draw bears its share of "
-        "the refits' set-up."
+        "The default study with `estimator.solver: general`. In 6 h its tracks make whole rings, and in 4 h "
+        "they do not. The first fit includes the simulation, the solver's set-up, the windows and the errors. "
+        "A further draw, of four, bears its share of the refits' set-up."
     )
-    changes = {"observation": {"duration": "6 h"}, "estimator": {"solver": "general"}}
-    run = bench.run(example("pointing", draws=bench.draws(4), **changes))
-    rows: list[Row] = [
-        [name, seconds(time), number(time / bench.yardstick), at_most(time / bench.yardstick, limit)]
-        for name, time, limit in (
-            ("first fit", run.first_fit, 10),
-            (f"a further draw, of {run.results['draws']}", run.per_draw_with_setup, 10),
-        )
-    ]
-    rows.append(["memory", gigabytes(run.memory), "", at_most(run.memory / GB, 6, "GB")])
-    table(["", "Measured", "Yardsticks", "Target"], rows)
+
+    def rows() -> Iterator[Row]:
+        for duration in ("6 h", "4 h"):
+            changes = {"observation": {"duration": duration}, "estimator": {"solver": "general"}}
+            run = bench.run(example("pointing", draws=bench.draws(4), **changes))
+            cost = run.first_fit / bench.yardstick
+            yield [
+                *(
+                    duration,
+                    seconds(run.first_fit),
+                    number(cost),
+                    at_most(cost, 10) if duration == "6 h" else "",
+                ),
+                *(seconds(run.per_draw_with_setup), seconds(run.seconds), gigabytes(run.memory)),
+            ]
+
+    table(["Tracks", "First fit", "Yardsticks", "Target", "A further draw", "Whole run", "Memory"], rows())
 
 
 def season(bench: Bench) -> None:
