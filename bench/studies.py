@@ -99,7 +99,7 @@ def general(bench: Bench) -> None:
     """General solver"""
     paragraph(
         "The default study with `estimator.solver: general`. In 6 h its tracks make whole rings, and in 4 h "
-        "they do not. The first fit includes the simulation, the solver's set-up, the windows and the errors. "
+        "they do not. The first fit includes the simulation, the solver's set-up, the windows and errors. "
         "A further draw, of four, bears its share of the refits' set-up."
     )
 

@@ -20,6 +20,10 @@ func (s *search) approach(ctx context.Context, amplitude float64, pilot bool, le
 		}
 		slope = s.slope(trials, slope)
 		next := s.next(trials, slope)
+		// An average is dear, so aim just past the limit, where a second trial completes the bracket.
+		if !pilot && s.Grow != nil && len(trials) == 1 && t.distance() < reach {
+			next = s.clamp(next * math.Pow(firstStep, math.Copysign(1, 1-t.excess)))
+		}
 		// A second point must be far enough from the first to give a slope.
 		for _, factor := range []float64{1.05, 1 / 1.05} {
 			if math.Abs(math.Log(next/amplitude)) < 0.02 {

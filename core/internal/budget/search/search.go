@@ -151,7 +151,7 @@ func (s *search) tryZero(ctx context.Context) (trial, error) {
 	if err != nil || t.excess < 1.0/nearby {
 		return t, err
 	}
-	return s.settle(ctx, 0)
+	return s.settle(ctx, 0, 1)
 }
 
 // locate goes from the pilots to a result that rests on enough draws.
@@ -162,10 +162,11 @@ func (s *search) locate(ctx context.Context) (Result, error) {
 	}
 	slope := s.slope(pilots, 1.5)
 	for start := s.next(pilots, slope); ; {
-		if _, err := s.settle(ctx, start); err != nil {
+		settled, err := s.settle(ctx, start, slope)
+		if err != nil {
 			return Result{}, err
 		}
-		trials, err := s.approach(ctx, start, false, 2, fullGoal, slope)
+		trials, err := s.approach(ctx, settled.Amplitude, false, 2, fullGoal, slope)
 		if err != nil {
 			return Result{}, err
 		}
@@ -177,11 +178,16 @@ func (s *search) locate(ctx context.Context) (Result, error) {
 	}
 }
 
-// settle tries an amplitude with as many draws as it takes.
-func (s *search) settle(ctx context.Context, amplitude float64) (trial, error) {
+// settle tries an amplitude with as many draws as it takes. If the first show that one
+// above zero is not near the limit, the rest go to a better one.
+func (s *search) settle(ctx context.Context, amplitude, slope float64) (trial, error) {
 	for {
-		if t, err := s.try(ctx, amplitude, false); err != nil || !s.grow(t) {
+		t, err := s.try(ctx, amplitude, false)
+		if err != nil || !s.grow(t) {
 			return t, err
+		}
+		if amplitude > 0 && t.distance() > fullGoal {
+			amplitude = s.next([]trial{t}, slope)
 		}
 	}
 }

@@ -98,3 +98,27 @@ func TestAValueLiesBetweenAPassAndAFailure(t *testing.T) {
 		}
 	}
 }
+
+// The pilots are off by some factor, which the first whole sample shows before it grows.
+func TestAGrownSampleIsTakenAtTwoAmplitudes(t *testing.T) {
+	for _, misled := range []float64{0.5, 0.9, 1, 1.1, 2} {
+		grown, dear := false, 0
+		p := law(func(a float64, _ int) float64 { return a / 30 })
+		sample := p.Sample
+		p.Grow = func(*budget.Sample) bool {
+			defer func() { grown = true }()
+			return !grown
+		}
+		p.Sample = func(ctx context.Context, amplitude float64, pilot bool) (*budget.Sample, error) {
+			if pilot {
+				amplitude *= misled
+			} else if grown {
+				dear++
+			}
+			return sample(ctx, amplitude, pilot)
+		}
+		if found, err := Find(t.Context(), p); err != nil || math.Abs(found.Value-3) > 1e-9 || dear != 2 {
+			t.Errorf("with pilots off by %g, it found %g from %d grown samples: %v", misled, found.Value, dear, err)
+		}
+	}
+}

@@ -150,18 +150,25 @@ func (c *coverage) moments(workers, parity, top, count int, value func(sample, k
 		p := c.panels[i]
 		total, polynomials := linalg.New(count*p.count, harmonics), make([]float64, p.count)
 		lagrange := interpolate.NewLagrange(c.radii[p.first : p.first+p.count])
-		var waves, values linalg.Matrix
+		var waves, weights, values linalg.Matrix
+		own := make([]float64, chunk)
 		for points := range slices.Chunk(p.points, chunk) {
 			waves.Resize(len(points), harmonics)
+			weights.Resize(p.count, len(points))
 			values.Resize(total.Rows, len(points))
 			for row, s := range points {
 				tabulateWaves(waves.Row(row), s.direction, parity)
 				lagrange.At(polynomials, s.radius)
-				for k := range count {
-					v, dst := s.weight*value(s.index, k), values.Data[k*p.count*len(points)+row:]
-					for j, l := range polynomials {
-						dst[j*len(points)] = v * l
-					}
+				for j, l := range polynomials {
+					weights.Set(j, row, s.weight*l)
+				}
+			}
+			for k := range count { // one quantity at a time, whose samples lie together in memory
+				for row, s := range points {
+					own[row] = value(s.index, k)
+				}
+				for j := range p.count {
+					linalg.MulTo(values.Row(k*p.count+j), weights.Row(j), own)
 				}
 			}
 			linalg.MulEach(true, total, waves, values, 1)
