@@ -25,7 +25,7 @@ type Quadratic struct {
 	estimator *Estimator
 	score     likelihood.Score
 	ratio     *RLikelihood    // nil if r is not estimated
-	batches   *general.Solver // nil for the ring solver, whose small blocks gain nothing from batches
+	batches   *general.Solver // nil for the ring solver, which takes one set at a time
 	scratch   sync.Pool       // of *estimateWork
 }
 

@@ -73,12 +73,11 @@ func (r *Runner) fitted(found likelihood.Fit, data *measure.Data) Fitted {
 
 // Draws returns the records of the given draws, and computes and stores those that the journal lacks.
 func (r *Runner) Draws(ctx context.Context, series Series, draws []int) ([]Record, error) {
+	b := batch[Record]{Series: series, journal: r.Journal, workers: r.Concurrency(r.workers), progress: r.Progress, compute: r.draw, agree: recordsAgree}
 	if !r.Simulation.FreshSky {
-		r.refit() // with all workers, before they part
+		b.prepare = func() { r.refit() }
 	}
-	return batch[Record]{
-		Series: series, journal: r.Journal, workers: r.Concurrency(r.workers), progress: r.Progress, compute: r.draw, agree: recordsAgree,
-	}.run(ctx, draws)
+	return b.run(ctx, draws)
 }
 
 func (r *Runner) draw(ctx context.Context, errs *measure.Errors, number int) (record Record, err error) {

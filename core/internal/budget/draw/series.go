@@ -60,6 +60,7 @@ type batch[R any] struct {
 	workers  int
 	compute  func(ctx context.Context, errs *measure.Errors, draw int) (R, error)
 	agree    func(a, b *R) bool
+	prepare  func() // if set, it runs before the workers part, and may use them all
 	// complete, if set, finishes the records of compute, and is quickest with together of them at once.
 	complete func(records []*R)
 	together int
@@ -84,9 +85,6 @@ func (b batch[R]) run(ctx context.Context, draws []int) ([]R, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := b.verify(ctx, errs, inherited); err != nil {
-		return nil, err
-	}
 	var lock sync.Mutex
 	done := len(draws) - len(missing)
 	advance := func(by int) {
@@ -96,7 +94,12 @@ func (b batch[R]) run(ctx context.Context, draws []int) ([]R, error) {
 			b.progress(b.Label, done, len(draws))
 		}
 	}
-	advance(0)
+	if advance(0); b.prepare != nil {
+		b.prepare()
+	}
+	if err := b.verify(ctx, errs, inherited); err != nil {
+		return nil, err
+	}
 	return records, b.each(ctx, b.workers, errs, draws, missing, records, func(i int) (err error) {
 		if b.journal != nil {
 			err = b.journal.Put(b.Key, draws[i], records[i])
