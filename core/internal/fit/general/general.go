@@ -33,7 +33,8 @@ type accuracy struct {
 var (
 	// fine defines the likelihood. A weak mode of T costs information in second
 	// order, but one of Q or U in first order, through its product with strong T.
-	fine = accuracy{cuts{2e-4, 5e-5}, cuts{2e-5, 5e-6}, 1e-4}
+	// Dependent waves bias the estimates in first order: at 2e-5, TT of examples/hexagon.yaml is off by 0.005 sigma.
+	fine = accuracy{cuts{2e-4, 5e-5}, cuts{1e-6, 1e-6}, 1e-4}
 	// coarse serves only for the third and higher derivatives of ln det C.
 	coarse = accuracy{cuts{0.2, 0.05}, cuts{0.2, 0.05}, 1e-2}
 )
