@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/visibias/visibias/core/internal/instrument"
+	"github.com/visibias/visibias/core/internal/numeric/linalg"
 	"github.com/visibias/visibias/sdk"
 )
 
@@ -53,6 +54,8 @@ type jonesAverager struct {
 	// One of these holds the antennas: as antennaMatrices, or, if no feed sees the other, as corrected gains. Neither does without errors.
 	matrices []sdk.Matrix
 	gains    [][2]complex128
+
+	first, second, sums linalg.Matrix
 }
 
 func (a *jonesAverager) set(c *channel, jones []sdk.Matrix, later *afterJones) {
@@ -81,6 +84,8 @@ func (a *jonesAverager) set(c *channel, jones []sdk.Matrix, later *afterJones) {
 func (a *jonesAverager) mean(group instrument.Group, first int) (m mueller) {
 	weight := 1 / float64(len(group.Pairs))
 	switch {
+	case a.matrices != nil && a.later.Factors == nil:
+		return a.meanOfMatrices(group.Pairs)
 	case a.matrices != nil:
 		for i, p := range group.Pairs {
 			a.later.add(&m, weight, first+i, p, &a.matrices[p.J], &a.matrices[p.K])
@@ -92,6 +97,34 @@ func (a *jonesAverager) mean(group instrument.Group, first int) (m mueller) {
 		m.add(1, &a.basis, &a.basis)
 	}
 	return m
+}
+
+// meanOfMatrices takes all products of the two antennas' elements, summed over the pairs, as one product of real matrices.
+func (a *jonesAverager) meanOfMatrices(pairs []instrument.Pair) (m mueller) {
+	a.first.Resize(len(pairs), productParts)
+	a.second.Resize(len(pairs), productParts)
+	a.sums.Resize(productParts, productParts)
+	for i, p := range pairs {
+		storeParts(a.first.Data[productParts*i:], &a.matrices[p.J])
+		storeParts(a.second.Data[productParts*i:], &a.matrices[p.K])
+	}
+	linalg.MulTN(a.sums, 1/float64(len(pairs)), a.first, a.second, 0)
+	for r := range 2 {
+		for c := range 2 {
+			mean := func(x, y int) complex128 { // of first[r][x] conj(second[c][y])
+				re, im := a.sums.Row(4*r + 2*x)[4*c+2*y:], a.sums.Row(4*r + 2*x + 1)[4*c+2*y:]
+				return complex(re[0]+im[1], im[0]-re[1])
+			}
+			m[0][r][c], m[1][r][c], m[2][r][c] = mean(0, 0)+mean(1, 1), mean(0, 0)-mean(1, 1), mean(0, 1)+mean(1, 0)
+		}
+	}
+	return m
+}
+
+func storeParts(dst []float64, m *sdk.Matrix) {
+	*(*[productParts]float64)(dst) = [productParts]float64{
+		real(m[0][0]), imag(m[0][0]), real(m[0][1]), imag(m[0][1]), real(m[1][0]), imag(m[1][0]), real(m[1][1]), imag(m[1][1]),
+	}
 }
 
 // sumProducts returns the sum over some pairs of the factor on each product of their feeds.

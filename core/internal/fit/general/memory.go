@@ -73,7 +73,7 @@ func (s *Solver) heldBytes(z sizes) float64 {
 
 // Batch returns how many sets of visibilities to compress and score at once. They and the work on them take at most about 200 MB.
 func (s *Solver) Batch() int {
-	const most, room, sampleWords, vectors = 64, 200e6, 6, 8
+	const most, room, sampleWords, vectors = 128, 200e6, 6, 8
 	words := sampleWords*len(s.problem.Samples) + s.fields*s.top*len(s.coverage.radii) + vectors*s.halves[0].size
 	return max(1, min(most, room/(wordBytes*words)))
 }
