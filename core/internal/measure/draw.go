@@ -105,9 +105,7 @@ func (d *channelDraw) means(ctx context.Context) (total []sdk.Matrix, weights []
 		if means == nil {
 			return d.pairMeans(ctx)
 		}
-		if days > 1 {
-			rescale(means, 1/float64(days))
-		}
+		rescale(means, 1/float64(days))
 		for i := range means {
 			add(&means[i], &total[i])
 		}
