@@ -169,16 +169,20 @@ func (b batch[R]) stored(draws []int) (records []R, missing []int, err error) {
 	return records, missing, nil
 }
 
+// verify names the first of the draws that has changed, whichever worker finishes first.
 func (b batch[R]) verify(ctx context.Context, errs *measure.Errors, draws []int) error {
 	stored, _, err := b.stored(draws)
 	if err != nil {
 		return err
 	}
 	again := make([]R, len(draws))
-	return b.each(ctx, min(b.workers, liveSkies), errs, draws, numeric.Count(len(draws)), again, func(i int) error {
+	if err := b.each(ctx, min(b.workers, liveSkies), errs, draws, numeric.Count(len(draws)), again, func(int) error { return nil }); err != nil {
+		return err
+	}
+	for i, draw := range draws {
 		if !b.agree(&again[i], &stored[i]) {
-			return &ChangedError{draws[i]}
+			return &ChangedError{draw}
 		}
-		return nil
-	})
+	}
+	return nil
 }
