@@ -28,24 +28,22 @@ func averagedHalf(h *half) approximation { return approximation{h.averaged(), 2,
 // trueHalf is that half with the true weights.
 func trueHalf(h *half) approximation { return approximation{[]system{h}, 2, 0} }
 
+// isLarge reports whether it pays to let one half stand in for the other, and an approximation for the windows' first pass.
+func (s *Solver) isLarge() bool { return s.halves[0].rank > s.largestSmall }
+
 // isRound reports whether the weights are so nearly even that averagedFine is the best approximation.
 func (s *Solver) isRound() bool { return s.halves[0].informationLoss() < 0.01 }
 
-// Approximations implements likelihood.Approximator. The even half says what uneven weights add to even ones.
-func (s *Solver) Approximations(workers int) []likelihood.Approximation {
-	if s.halves[0].rank <= s.leastApproximated {
-		return nil
-	}
+// Expect implements likelihood.Approximator.
+func (s *Solver) Expect(power []float64, excess likelihood.Template, workers int) (likelihood.Point, bool) {
 	workers = max(workers, 1)
-	term := func(weight float64, g approximation) likelihood.Approximation {
-		return likelihood.Approximation{Weight: weight, Expect: func(power []float64, excess likelihood.Template) (likelihood.Point, bool) {
-			return s.expect(g, power, excess, workers)
-		}}
+	switch {
+	case !s.isLarge():
+		return likelihood.Point{}, false
+	case s.isRound():
+		return s.expect(s.averagedFine(), power, excess, workers)
 	}
-	if s.isRound() {
-		return []likelihood.Approximation{term(1, s.averagedFine())}
-	}
-	return []likelihood.Approximation{term(1, s.averagedFine()), term(-1, averagedHalf(s.halves[0])), term(1, trueHalf(s.halves[0]))}
+	return s.expect(trueHalf(s.newHalf(s.strongModes(medium), medium.templates, workers)), power, excess, workers)
 }
 
 // expect returns the Fisher matrix, and the mean gradient tr(G T_a G S)/2 for an excess S of the CMB.

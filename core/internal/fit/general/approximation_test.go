@@ -4,6 +4,7 @@ import (
 	"math"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/visibias/visibias/core/internal/fit/likelihood"
@@ -51,7 +52,7 @@ func TestMeanGradientEqualsTheDenseOne(t *testing.T) {
 	}
 }
 
-// counted counts the exact passes, and may spoil the approximations.
+// counted counts the exact passes, and may spoil the approximation.
 type counted struct {
 	*Solver
 	passes int
@@ -63,12 +64,10 @@ func (c *counted) Response(power []float64, workers int) (*mat.SymDense, *mat.De
 	return c.Solver.Response(power, workers)
 }
 
-func (c *counted) Approximations(workers int) []likelihood.Approximation {
-	terms := c.Solver.Approximations(workers)
-	for i := range terms {
-		terms[i].Weight *= c.factor
-	}
-	return terms
+func (c *counted) Expect(power []float64, excess likelihood.Template, workers int) (likelihood.Point, bool) {
+	point, ok := c.Solver.Expect(power, excess, workers)
+	floats.Scale(c.factor, point.Gradient)
+	return point, ok
 }
 
 // The expected values come from two exact passes.
@@ -77,7 +76,7 @@ func TestApproximateFirstPassGivesTheSameWindows(t *testing.T) {
 		p.Sky = shaped(flat, func(l float64) float64 { return 1 + math.Sin(l/15)/2 })
 		s := mustNew(t, p, 2)
 		want, _ := likelihood.NewWindows(p, s.rule, s, 2)
-		s.leastApproximated = 0
+		s.largestSmall = 0
 		for factor, passes := range map[float64]int{1: 1, 0.5: 3} {
 			solver := &counted{Solver: s, factor: factor}
 			got, ok := likelihood.NewWindows(p, s.rule, solver, 2)

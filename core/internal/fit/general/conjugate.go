@@ -107,7 +107,7 @@ func (c operator) solve(s *solution, absolute, relative float64) bool {
 // apply sets the rows of dst to C v = C0 v + S(D - D0) v.
 func (c operator) apply(dst, v, c0v linalg.Matrix) {
 	copy(dst.Data, c0v.Data)
-	c.applySignal(dst, v, c.change)
+	c.applySignal(dst, v, c.change, c.workers)
 }
 
 // precondition sets the rows of dst to C0^-1 times those of r.

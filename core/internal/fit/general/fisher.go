@@ -22,16 +22,14 @@ func traces(s system, model *likelihood.Model, inverse linalg.Matrix, logDet flo
 	blocks := d.strong(fisherCut)
 	points := make([]likelihood.Point, len(blocks))
 	work := make([]traceWork, workers)
-	parallel.For(workers, len(blocks), func(worker, i int) {
+	parallel.For(workers, len(blocks), func(worker, n int) {
+		i := len(blocks) - 1 - n // the tallest first, so that the memory grows seldom
 		t, b := &work[worker], &blocks[i]
 		if len(b.band) > 0 {
 			points[i] = t.run(s.inverseColumns(&t.inverse, inverse, b, b.first+b.size), blocks[:i+1], len(model.Groups))
 		}
 	})
-	sum := zeroPoint(model.Amplitudes())
-	for _, point := range points {
-		addPoint(&sum, 1, point)
-	}
+	sum := sumPoints(model.Amplitudes(), points...)
 	return likelihood.Point{LogL: -logDet / 2, Gradient: model.ReduceGradient(d.gradient()), Fisher: model.Reduce(sum.Fisher)}
 }
 

@@ -29,9 +29,9 @@ func (s *Solver) Fit(data []instrument.Stokes, start []float64, options likeliho
 // recentred returns the model around the objective's factorization.
 func (f *objective) recentred(options likelihood.Options) *model {
 	if f.isRound() {
-		return f.newModel(f.factorization, f.averagedFine(), options, f.workers)
+		return f.newModel(f.factorization, f.averagedFine(), f.rough, options, f.workers)
 	}
-	return f.newModel(f.factorization, averagedHalf(f.coarse()), options, f.workers)
+	return f.newModel(f.factorization, averagedHalf(f.rough.half()), f.rough, options, f.workers)
 }
 
 // maximize factorizes C at the maximum of one model to make the next, until the
@@ -40,8 +40,9 @@ func (f *objective) maximize(m *model, tolerance float64) likelihood.Fit {
 	const rounding = 1e-4 // of ln L
 	plainSteps := 1
 	for left := m.options.MaxIterations; left > 0; {
-		found := m.maximize(f, tolerance)
-		if found != nil && found.estimatedError < tolerance {
+		allowed := tolerance - m.centre.estimatedError
+		found := m.maximize(f, allowed)
+		if found != nil && found.estimatedError < allowed {
 			if point, ok := found.point(found.Power, found.logDet, likelihood.Curvature, fullPrecision); ok {
 				if found.Covariance, ok = likelihood.Invert(point.Hessian, m.options.Free); ok {
 					return found.Fit
@@ -51,10 +52,15 @@ func (f *objective) maximize(m *model, tolerance float64) likelihood.Fit {
 		f.factorization = m.centre
 		if found != nil && !m.centre.isAt(found.Power) {
 			before, _ := f.At(m.centre.power, likelihood.Value)
-			if after, ok := f.At(found.Power, likelihood.Gradient); ok && after.LogL > before.LogL-rounding {
-				m, left = f.recentred(m.options), left-1
-				continue
+			if f.advance(found.Fit, m.options.Free, 2*tolerance/3) {
+				if after, ok := f.At(found.Power, likelihood.Value); ok && after.LogL > before.LogL-rounding {
+					m, left = f.recentred(m.options), left-1
+					continue
+				}
 			}
+		}
+		if f.factorization != nil && f.factorization.base != nil {
+			f.factorization = nil
 		}
 		// The maximum lies beyond the model: take plain, line-searched steps, more each time.
 		plain := likelihood.Newton(f, m.centre.power, likelihood.Options{Free: m.options.Free, MaxIterations: min(plainSteps, left)})

@@ -35,9 +35,21 @@ var (
 	// order, but one of Q or U in first order, through its product with strong T.
 	// Dependent waves bias the estimates in first order: at 2e-5, TT of examples/hexagon.yaml is off by 0.005 sigma.
 	fine = accuracy{cuts{2e-4, 5e-5}, cuts{1e-6, 1e-6}, 1e-4}
-	// coarse serves only for the third and higher derivatives of ln det C.
+	// medium serves for the windows' first pass, whose step it gives to a few thousandths of a sigma.
+	medium = accuracy{cuts{0.04, 0.01}, cuts{0.04, 0.01}, 3e-3}
+	// coarse and rough serve only for the third and higher derivatives of ln det C: coarse for the small
+	// changes from a reference fit, and rough for the last step to a maximum.
 	coarse = accuracy{cuts{0.2, 0.05}, cuts{0.2, 0.05}, 1e-2}
+	rough  = accuracy{cuts{1, 0.25}, cuts{1, 0.25}, 5e-2}
 )
+
+// level is the even half with its strong modes alone. It is built when it is first needed.
+type level struct {
+	accuracy
+	fisherError float64           // about the relative error of its Fisher matrix
+	modes       func() amplitudes // for any model
+	half        func() *half
+}
 
 // Solver implements likelihood.Solver.
 type Solver struct {
@@ -49,12 +61,11 @@ type Solver struct {
 	coverage  *coverage
 	top       int // bounds the harmonics that have modes
 	halves    [2]*half
-	// coarse is the even half with its strong modes alone, and coarseModes the same for any model.
-	coarse      func() *half
-	coarseModes func() amplitudes
-	sizes       sizes
-	// leastApproximated is the rank up to which the windows take no Approximations.
-	leastApproximated int
+	// strongModes returns those of the even half that pass the cuts.
+	strongModes   func(accuracy) amplitudes
+	coarse, rough level
+	sizes         sizes
+	largestSmall  int // a rank: see isLarge
 	*cache
 }
 
@@ -71,7 +82,7 @@ type cache struct {
 // or if a fit would need more than the problem's Memory, unless that is zero.
 func New(p *likelihood.Problem, radial *likelihood.Quadrature, workers int) (*Solver, error) {
 	workers = max(workers, 1)
-	s := &Solver{problem: p, fields: 3, rule: radial, model: radial.BandModel(nil), leastApproximated: 1500}
+	s := &Solver{problem: p, fields: 3, rule: radial, model: radial.BandModel(nil), largestSmall: 1500}
 	if p.IntensityOnly {
 		s.fields = 1
 	}
@@ -97,10 +108,14 @@ func New(p *likelihood.Problem, radial *likelihood.Quadrature, workers int) (*So
 	if !ok[0] || !ok[1] || s.top == 0 {
 		return nil, fault.Field("noise", "the weights of the samples are too large or too small to compute with; check the noise and its unit")
 	}
-	s.coarseModes = sync.OnceValue(func() amplitudes {
-		a, _ := newAmplitudes(found.above(coarse.modes), 0, weights, coarse.dependent, workers) // its M is part of one that passed
+	s.strongModes = func(kept accuracy) amplitudes {
+		a, _ := newAmplitudes(found.above(kept.modes), 0, weights, kept.dependent, workers) // its M is part of one that passed
 		return a
-	})
+	}
+	s.coarse, s.rough = level{accuracy: coarse, fisherError: 0.005}, level{accuracy: rough, fisherError: 0.02}
+	for _, l := range []*level{&s.coarse, &s.rough} {
+		l.modes = sync.OnceValue(func() amplitudes { return s.strongModes(l.accuracy) })
+	}
 	s.makeHalves(modes, workers)
 	return s, nil
 }
@@ -115,7 +130,9 @@ func (s *Solver) With(model *likelihood.Model, workers int) likelihood.Solver {
 
 func (s *Solver) makeHalves(modes [2]amplitudes, workers int) {
 	splitWorkers(workers, len(s.halves), func(parity, workers int) { s.halves[parity] = s.newHalf(modes[parity], fine.templates, workers) })
-	s.coarse = sync.OnceValue(func() *half { return s.newHalf(s.coarseModes(), coarse.templates, workers) })
+	for _, l := range []*level{&s.coarse, &s.rough} {
+		l.half = sync.OnceValue(func() *half { return s.newHalf(l.modes(), l.templates, workers) })
+	}
 	s.cache = new(cache)
 }
 

@@ -93,11 +93,9 @@ func (h *half) sky() ([]harmonic, []block) { return h.harmonics, h.blocks }
 func (h *half) leading(c linalg.Matrix) linalg.Matrix { return c.Slice(0, h.rank, 0, h.rank) }
 
 // applySignal adds to each row of dst the signal covariance of the given band-powers times that row of z.
-func (h *half) applySignal(dst, z linalg.Matrix, power []spectra) {
+func (h *half) applySignal(dst, z linalg.Matrix, power []spectra, workers int) {
 	expanded, signal := h.expand(z), linalg.New(z.Rows, h.size)
-	for i := range h.blocks {
-		h.blocks[i].applySignal(signal, expanded, power)
-	}
+	parallel.For(workers, len(h.blocks), func(_, i int) { h.blocks[i].applySignal(signal, expanded, power) })
 	addMatrix(dst, h.reduce(signal))
 }
 

@@ -68,7 +68,7 @@ func (s *Solver) heldBytes(z sizes) float64 {
 	if s.problem.Parameters() != nil {
 		words += 4 * z.whole() * z.whole()
 	}
-	return wordBytes * (words + 2*z.whole()*z.whole() + z.coarse*z.coarse/2)
+	return wordBytes * (words + 2*z.whole()*z.whole() + z.coarse*z.coarse)
 }
 
 // Batch returns how many sets of visibilities to compress and score at once. They and the work on them take at most about 200 MB.

@@ -21,17 +21,19 @@ type model struct {
 	options  likelihood.Options
 	averaged *surrogate // nil if it failed, as coarse may too
 	coarse   func() *surrogate
+	// coarseFisherError is what to expect of coarse before it is built.
+	coarseFisherError float64
 	// reference marks the centre from which a study measures changes. They must be right however small they are.
 	reference bool
 }
 
-func (s *Solver) newModel(centre *factorization, averaged approximation, options likelihood.Options, workers int) *model {
+func (s *Solver) newModel(centre *factorization, averaged approximation, strong level, options likelihood.Options, workers int) *model {
 	extrapolate := func(g approximation) *surrogate {
 		return g.surrogate(make([]linalg.Matrix, len(g.systems)), centre.power, centre.logDet, options.Free, workers)
 	}
 	return &model{
 		centre: centre, options: options, averaged: extrapolate(averaged),
-		coarse: sync.OnceValue(func() *surrogate { return extrapolate(trueHalf(s.coarse())) }),
+		coarse: sync.OnceValue(func() *surrogate { return extrapolate(trueHalf(strong.half())) }), coarseFisherError: strong.fisherError,
 	}
 }
 
@@ -59,10 +61,9 @@ func (m *model) maximize(f *objective, tolerance float64) *modelFit {
 // of the last round plus that of the coarse surrogate.
 func (m *model) maximizeAveraged(f *objective, tolerance float64) *modelFit {
 	const (
-		maxCorrections    = 3
-		smallFisherError  = 0.03  // under which the averaged surrogate needs no correction
-		coarseFisherError = 0.005 // about what the coarse surrogate has
-		negligible        = 1e-5
+		maxCorrections   = 3
+		smallFisherError = 0.03 // under which the averaged surrogate needs no correction
+		negligible       = 1e-5
 	)
 	if m.averaged == nil {
 		return nil
@@ -76,7 +77,7 @@ func (m *model) maximizeAveraged(f *objective, tolerance float64) *modelFit {
 		allowed = negligible
 	}
 	// Past this error, that of the coarse surrogate would be over the tolerance too.
-	hopeless := tolerance * max(1, floats.Max(m.averaged.fisherError)/coarseFisherError)
+	hopeless := tolerance * max(1, floats.Max(m.averaged.fisherError)/m.coarseFisherError)
 	for round := 0; ; round++ {
 		found := local.maximize(m.options, hopeless)
 		if found != nil && found.estimatedError < allowed {
@@ -108,9 +109,9 @@ type surrogateObjective struct {
 	matrices []linalg.Matrix
 	calls    int
 	last     []float64 // the band-powers of the last call
-	// hessian only chooses the steps, so it is rough, and is kept while they stay near hessianAt.
-	hessian   *mat.SymDense
-	hessianAt []float64
+	// The Hessian only chooses the steps, so it is rough, and is kept while they stay near keptAt.
+	kept   *mat.SymDense
+	keptAt []float64
 }
 
 // maximize is Newton's method from the surrogate's centre. It ends early if the
@@ -149,14 +150,19 @@ func (s *surrogateObjective) At(power []float64, order likelihood.Order) (likeli
 	if !ok {
 		return logDet, false
 	}
-	if s.hessian != nil && distance(logDet.Fisher, power, s.hessianAt) < hessianRadius {
-		order = min(order, likelihood.Gradient)
+	within := afterStep(distance(logDet.Fisher, power, s.last))
+	point, ok := s.point(power, logDet, min(order, likelihood.Gradient), within)
+	if s.last = slices.Clone(power); !ok || order < likelihood.Curvature {
+		return point, ok
 	}
-	point, ok := s.point(power, logDet, order, afterStep(distance(logDet.Fisher, power, s.last)))
-	s.last = slices.Clone(power)
-	if point.Hessian != nil {
-		s.hessian, s.hessianAt = point.Hessian, slices.Clone(power)
+	if step, ok := likelihood.Solve(point.Fisher, point.Gradient, s.logDet.free); ok && likelihood.Far(step, point, s.logDet.free) {
+		point.Hessian = point.Fisher
+		return point, true
 	}
-	point.Hessian = s.hessian
+	if s.kept == nil || distance(logDet.Fisher, power, s.keptAt) >= hessianRadius {
+		s.kept, ok = s.hessian(power, logDet, within)
+		s.keptAt = s.last
+	}
+	point.Hessian = s.kept
 	return point, ok
 }

@@ -1,10 +1,7 @@
 package general
 
 import (
-	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/visibias/visibias/core/internal/fit/likelihood"
 	"github.com/visibias/visibias/core/internal/instrument"
@@ -12,22 +9,38 @@ import (
 )
 
 // factorization is C^-1 and -ln det C/2, with two derivatives, at one set of
-// band-powers. It is exact, and does not depend on the data.
+// band-powers. It does not depend on the data, and is exact unless it has a base.
 type factorization struct {
 	power   []float64
-	inverse []linalg.Matrix // by system, as evaluate leaves it
+	inverse []linalg.Matrix    // by system, as evaluate leaves it
+	terms   []likelihood.Point // of logDet, by system
 	logDet  likelihood.Point
+	// base is the exact factorization from which advance took the odd half, with that error in sigmas.
+	base           *factorization
+	estimatedError float64
 }
 
 func (s *Solver) systems() []system { return []system{s.halves[0], s.halves[1]} }
 
 // factorize works in the given matrices. It returns nil if C is not positive definite.
 func factorize(systems []system, matrices []linalg.Matrix, power []float64, workers int) *factorization {
-	logDet, ok := evaluateAll(systems, matrices, power, true, workers)
+	terms, ok := evaluateEach(systems, matrices, power, true, workers)
 	if !ok {
 		return nil
 	}
-	return &factorization{slices.Clone(power), matrices, logDet}
+	return newFactorization(power, matrices, terms...)
+}
+
+func newFactorization(power []float64, inverse []linalg.Matrix, terms ...likelihood.Point) *factorization {
+	return &factorization{power: slices.Clone(power), inverse: inverse, terms: terms, logDet: sumPoints(len(power), terms...)}
+}
+
+// invertedAt returns the band-powers of a half's inverse.
+func (c *factorization) invertedAt(parity int) []float64 {
+	if c.base != nil && parity == 1 {
+		return c.base.power
+	}
+	return c.power
 }
 
 // sharedFactorization returns one that may be shared, the latest one if that serves.
@@ -109,97 +122,4 @@ func (f *objective) value(power []float64) (likelihood.Point, bool) {
 	}
 	f.model.AddPriors(&point, power)
 	return point, true
-}
-
-// dataTerm evaluates -x^T C^-1 x/2 at band-powers near those of a factorization,
-// which preconditions conjugate gradients.
-type dataTerm struct {
-	*objective
-	preconditioner *factorization
-	solutions      [2]solution // z = C^-1 x at the last band-powers, from which the next solve starts
-}
-
-func (f *objective) newDataTerm(preconditioner *factorization) *dataTerm {
-	n := &dataTerm{objective: f, preconditioner: preconditioner}
-	for i, x := range f.x {
-		n.solutions[i] = newSolution(x)
-	}
-	return n
-}
-
-// precision says when conjugate gradients end: at an error in x^T z, whose root is that of
-// the gradient in sigmas, and at a relative error in the data's part of the Hessian.
-type precision struct{ value, curvature float64 }
-
-var fullPrecision = precision{1e-9, 1e-5}
-
-// afterStep returns what Newton's method needs after a step of so many sigmas. Its next will be far longer than these errors.
-func afterStep(length float64) precision {
-	return precision{max(fullPrecision.value, math.Pow(3e-3*min(length, 5), 2)), min(max(0.01, 0.05*length), 0.1)}
-}
-
-// point adds to the determinant's term that of the data, -x^T z/2. Its gradient
-// is z^T T_a z/2, and minus its second derivatives are (T_a z)^T C^-1 (T_b z).
-// It returns false if C is found not to be positive definite, or is too far from the preconditioner.
-func (n *dataTerm) point(power []float64, logDet likelihood.Point, order likelihood.Order, within precision) (likelihood.Point, bool) {
-	var change []spectra
-	if !n.preconditioner.isAt(power) {
-		change = n.model.Change(n.preconditioner.power, power)
-	}
-	var terms [2]likelihood.Point
-	var ok [2]bool
-	splitWorkers(n.workers, len(n.halves), func(i, workers int) {
-		c := operator{n.halves[i], n.halves[i].leading(n.preconditioner.inverse[i]), change, workers}
-		z := &n.solutions[i]
-		if ok[i] = c.solve(z, within.value, 0); !ok[i] {
-			*z = newSolution(n.x[i])
-			return
-		}
-		terms[i] = zeroPoint(len(power))
-		terms[i].LogL = -z.quadratic().At(0, 0) / 2
-		if order == likelihood.Value {
-			return
-		}
-		// The right-hand sides are T_a z.
-		rhs := c.applyTemplates(z.z)
-		if n.problem.IntensityOnly {
-			rhs = rows(rhs, 0, n.bands())
-		}
-		tz := newSolution(rhs)
-		for a := range tz.rhs.Rows {
-			terms[i].Gradient[a] = linalg.Dot(tz.rhs.Row(a), z.z.Data) / 2
-		}
-		if order == likelihood.Curvature {
-			tz.rate = z.rate
-			ok[i] = c.solve(&tz, 0, within.curvature)
-			terms[i].Hessian = symmetric(tz.quadratic(), len(power))
-		}
-	})
-	if !ok[0] || !ok[1] {
-		return likelihood.Point{}, false
-	}
-	point := zeroPoint(len(power))
-	for _, term := range []likelihood.Point{logDet, terms[0], terms[1]} {
-		addPoint(&point, 1, term)
-	}
-	if order == likelihood.Curvature {
-		point.Hessian = mat.NewSymDense(len(power), nil)
-		point.Hessian.ScaleSym(-1, point.Fisher)
-		for _, term := range terms {
-			point.Hessian.AddSym(point.Hessian, term.Hessian)
-		}
-	}
-	n.model.AddPriors(&point, power)
-	return point, true
-}
-
-// symmetric returns (A + A^T)/2, padded with zeros to the given order.
-func symmetric(a linalg.Matrix, order int) *mat.SymDense {
-	sym := mat.NewSymDense(order, nil)
-	for i := range a.Rows {
-		for j := range i + 1 {
-			sym.SetSym(i, j, (a.At(i, j)+a.At(j, i))/2)
-		}
-	}
-	return sym
 }

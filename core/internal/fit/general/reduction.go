@@ -1,6 +1,8 @@
 package general
 
 import (
+	"runtime"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/visibias/visibias/core/internal/numeric/linalg"
@@ -103,6 +105,10 @@ func (e *reduction) reduce(v linalg.Matrix) linalg.Matrix {
 // covariance returns M_11^-1 + E S E^T in the lower triangle of the first rows and columns of c, which it
 // resizes to span all waves. S is block diagonal, and signal adds block i to at least a lower triangle.
 func (e *reduction) covariance(c *linalg.Matrix, blocks []block, signal func(i int, square linalg.Matrix), workers int) linalg.Matrix {
+	const large = 1 << 22 // words
+	if size := len(e.sources) * len(e.sources); size > max(large, cap(c.Data)) {
+		runtime.GC() // so that it takes the place of an earlier matrix: memory is slow at its first touch
+	}
 	c.Resize(len(e.sources), len(e.sources))
 	squares := make([]linalg.Matrix, len(blocks))
 	parallel.For(workers, len(blocks), func(_, i int) {

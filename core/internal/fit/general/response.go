@@ -4,7 +4,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/visibias/visibias/core/internal/fit/likelihood"
 	"github.com/visibias/visibias/core/internal/numeric/linalg"
 	"github.com/visibias/visibias/core/internal/numeric/parallel"
 	"github.com/visibias/visibias/core/internal/sky/spectrum"
@@ -17,12 +16,40 @@ func (s *Solver) Response(power []float64, workers int) (*mat.SymDense, *mat.Den
 	if at == nil {
 		return nil, nil, false
 	}
-	fisher, nodes := s.response(s.systems(), at, workers)
-	return fisher, nodes, true
+	g := approximation{systems: s.systems(), copies: 1}
+	if s.isLarge() && alike(at.terms[0].Fisher, at.terms[1].Fisher, 2*fitTolerance) {
+		g = trueHalf(s.halves[0])
+	}
+	fisher := zeroPoint(len(power))
+	for _, term := range at.terms[:len(g.systems)] {
+		addPoint(&fisher, g.copies, term)
+	}
+	s.model.AddPriors(&fisher, power)
+	nodes := s.response(g.systems, at, workers)
+	nodes.Scale(g.copies, nodes)
+	return fisher.Fisher, nodes, true
 }
 
-// response is Response for any systems, given their factorization.
-func (s *Solver) response(systems []system, at *factorization, workers int) (*mat.SymDense, *mat.Dense) {
+// alike reports whether two Fisher matrices agree, to a fraction of themselves, on every combination of the parameters.
+func alike(a, b *mat.SymDense, fraction float64) bool {
+	exceeds := func(a, b *mat.SymDense) bool {
+		excess := linalg.New(a.SymmetricDim(), a.SymmetricDim())
+		for i := range excess.Rows {
+			for j := range i + 1 {
+				excess.Set(i, j, (1+fraction)*a.At(i, j)-b.At(i, j))
+			}
+			if a.At(i, i) == 0 && b.At(i, i) == 0 {
+				excess.Set(i, i, 1)
+			}
+		}
+		_, ok := linalg.Cholesky(1, excess)
+		return ok
+	}
+	return exceeds(a, b) && exceeds(b, a)
+}
+
+// response returns the nodes' part of Response for the first systems of a factorization.
+func (s *Solver) response(systems []system, at *factorization, workers int) *mat.Dense {
 	type task struct{ system, harmonic int }
 	var tasks []task
 	strong := make([][]block, len(systems))
@@ -51,11 +78,8 @@ func (s *Solver) response(systems []system, at *factorization, workers int) (*ma
 	for _, sum := range sums {
 		addMatrix(nodes, sum)
 	}
-	fisher := mat.NewSymDense(len(at.power), nil)
-	fisher.CopySym(at.logDet.Fisher)
-	s.model.AddPriors(&likelihood.Point{Fisher: fisher}, at.power)
 	nodes = s.model.ReduceRows(nodes)
-	return fisher, mat.NewDense(nodes.Rows, nodes.Cols, nodes.Data)
+	return mat.NewDense(nodes.Rows, nodes.Cols, nodes.Data)
 }
 
 // everyNode returns as rows a unit of the CMB at each node.

@@ -60,14 +60,14 @@ func (s *surrogate) at(matrices []linalg.Matrix, power []float64, workers int) (
 		return s.exact, true
 	}
 	approximate, ok := evaluateAll(s.systems, matrices, power, true, workers)
-	point := s.taylor(s.remainder, power)
+	point := taylor(s.remainder, s.centre, power)
 	addPoint(&point, s.weight, approximate)
 	return point, ok
 }
 
 // taylor extrapolates p, a function at the centre whose second derivatives are p.Fisher.
-func (s *surrogate) taylor(p likelihood.Point, power []float64) likelihood.Point {
-	step := floats.SubTo(make([]float64, len(power)), power, s.centre)
+func taylor(p likelihood.Point, centre, power []float64) likelihood.Point {
+	step := floats.SubTo(make([]float64, len(power)), power, centre)
 	point := zeroPoint(len(power))
 	mat.NewVecDense(len(power), point.Gradient).MulVec(p.Fisher, mat.NewVecDense(len(power), step))
 	point.LogL = floats.Dot(step, p.Gradient) + floats.Dot(step, point.Gradient)/2
@@ -75,22 +75,30 @@ func (s *surrogate) taylor(p likelihood.Point, power []float64) likelihood.Point
 	return point
 }
 
-// estimatedError returns the largest error of a fit that rests on point, which at
-// returned for its band-powers. With h the surrogate's terms beyond second order
-// and V the fit's covariance, h moves estimate a, in sigmas, and its sigma, as a fraction, by
+// higherTerms returns what a function has at power beyond its Taylor series of second order at the centre.
+func higherTerms(atCentre, atPower likelihood.Point, centre, power []float64) likelihood.Point {
+	higher := sumPoints(len(power), atPower)
+	addPoint(&higher, -1, taylor(atCentre, centre, power))
+	return higher
+}
+
+// effect returns how far a term h of ln L moves a fit's estimate a, in sigmas, or its
+// sigma, as a fraction, whichever is more. With V the fit's covariance, those are
 //
 //	shift = (V h')_a/sqrt(V_aa),  stretch = (V h'' V)_aa/(2 V_aa).
-//
-// The relative error of h is taken to be that of the second derivatives, fisherError.
-func (s *surrogate) estimatedError(point likelihood.Point, fit likelihood.Fit) float64 {
-	higher := s.taylor(s.exact, fit.Power)
-	addPoint(&higher, -1, point)
-	gradient, worst := mat.NewVecDense(len(fit.Power), higher.Gradient), 0.0
+func effect(h likelihood.Point, fit likelihood.Fit, a int) float64 {
+	column, variance := mat.NewVecDense(len(fit.Power), mat.Col(nil, a, fit.Covariance)), fit.Covariance.At(a, a)
+	shift := mat.Dot(column, mat.NewVecDense(len(fit.Power), h.Gradient)) / math.Sqrt(variance)
+	stretch := mat.Inner(column, h.Fisher, column) / (2 * variance)
+	return max(math.Abs(shift), math.Abs(stretch))
+}
+
+// estimatedError returns the largest error of a fit that rests on point, which at returned for its band-powers.
+// The relative error of the terms beyond second order is taken to be that of the second derivatives, fisherError.
+func (s *surrogate) estimatedError(point likelihood.Point, fit likelihood.Fit) (worst float64) {
+	higher := higherTerms(s.exact, point, s.centre, fit.Power)
 	for _, a := range s.free {
-		column, variance := mat.NewVecDense(len(fit.Power), mat.Col(nil, a, fit.Covariance)), fit.Covariance.At(a, a)
-		shift := mat.Dot(column, gradient) / math.Sqrt(variance)
-		stretch := mat.Inner(column, higher.Fisher, column) / (2 * variance)
-		worst = max(worst, s.fisherError[a]*max(math.Abs(shift), math.Abs(stretch)))
+		worst = max(worst, s.fisherError[a]*effect(higher, fit, a))
 	}
 	return worst
 }

@@ -1,6 +1,8 @@
 package general
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
@@ -24,20 +26,19 @@ type system interface {
 	inverseColumns(work *columnsWork, c linalg.Matrix, b *block, count int) linalg.Matrix
 }
 
-// evaluateAll sums evaluate over independent systems, each with its own matrix.
-func evaluateAll(systems []system, c []linalg.Matrix, power []float64, derivatives bool, workers int) (likelihood.Point, bool) {
+// evaluateEach evaluates independent systems, each in its own matrix.
+func evaluateEach(systems []system, c []linalg.Matrix, power []float64, derivatives bool, workers int) ([]likelihood.Point, bool) {
 	points, ok := make([]likelihood.Point, len(systems)), make([]bool, len(systems))
 	splitWorkers(workers, len(systems), func(i, workers int) {
 		points[i], ok[i] = systems[i].evaluate(&c[i], power, derivatives, workers)
 	})
-	sum := zeroPoint(len(power))
-	for i, point := range points {
-		if !ok[i] {
-			return sum, false
-		}
-		addPoint(&sum, 1, point)
-	}
-	return sum, true
+	return points, !slices.Contains(ok, false)
+}
+
+// evaluateAll is the sum of evaluateEach.
+func evaluateAll(systems []system, c []linalg.Matrix, power []float64, derivatives bool, workers int) (likelihood.Point, bool) {
+	points, ok := evaluateEach(systems, c, power, derivatives, workers)
+	return sumPoints(len(power), points...), ok
 }
 
 // splitWorkers runs n tasks of about one size side by side, and divides the workers among them.
@@ -47,6 +48,14 @@ func splitWorkers(workers, n int, task func(i, workers int)) {
 
 func zeroPoint(size int) likelihood.Point {
 	return likelihood.Point{Gradient: make([]float64, size), Fisher: mat.NewSymDense(size, nil)}
+}
+
+func sumPoints(size int, points ...likelihood.Point) likelihood.Point {
+	sum := zeroPoint(size)
+	for _, point := range points {
+		addPoint(&sum, 1, point)
+	}
+	return sum
 }
 
 // addPoint adds weight times the value, gradient and Fisher matrix of p, as far as it has them.

@@ -34,8 +34,7 @@ func Newton(f Objective, start []float64, options Options) Fit {
 			fit.LastStep = math.Sqrt(floats.Dot(step, point.Gradient))
 			return conclude(fit, point, options)
 		}
-		// Far from the maximum the observed Hessian overshoots, and scoring is safer.
-		if !curved || floats.Dot(step, point.Gradient) > float64(len(options.Free))/4 {
+		if !curved || Far(step, point, options.Free) {
 			step, ok = Solve(point.Fisher, point.Gradient, options.Free)
 			// Near a singular C one mode swamps the Fisher matrix.
 			if !ok || !curved && (ridge > longestRidge || !separable(point.Fisher, options.Free, leastOwnShare/10)) {
@@ -49,6 +48,11 @@ func Newton(f Objective, start []float64, options Options) Fit {
 	}
 	fit.Status = IterationLimit
 	return fit
+}
+
+// Far reports whether a step from a point is so long that the observed Hessian would overshoot, and scoring is safer.
+func Far(step []float64, from Point, free []int) bool {
+	return floats.Dot(step, from.Gradient) > float64(len(free))/4
 }
 
 // Quadratic is the quadratic estimator: one step of Fisher scoring from start.

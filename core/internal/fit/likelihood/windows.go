@@ -38,7 +38,7 @@ type Windows struct {
 // The rule must be the solver's. It returns false if the covariance of the input is not positive definite.
 func NewWindows(p *Problem, radial *Quadrature, solver Solver, workers int) (*Windows, bool) {
 	if approximator, ok := solver.(Approximator); ok {
-		if w := (&Windows{problem: p, radial: radial}); w.predict(approximator.Approximations(workers), solver, workers) {
+		if w := (&Windows{problem: p, radial: radial}); w.predict(approximator, solver, workers) {
 			return w, true
 		}
 	}

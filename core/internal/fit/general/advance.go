@@ -1,0 +1,70 @@
+package general
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/visibias/visibias/core/internal/fit/likelihood"
+	"github.com/visibias/visibias/core/internal/numeric/linalg"
+)
+
+// advance moves the objective's factorization to the band-powers of a fit. It
+// inverts the odd half only if extrapolateOdd would err by more than is allowed, in sigmas.
+// It returns false if C is not positive definite.
+func (f *objective) advance(to likelihood.Fit, free []int, allowed float64) bool {
+	if !f.isLarge() {
+		return f.factorizeAt(to.Power)
+	}
+	base := cmp.Or(f.factorization.base, f.factorization)
+	f.factorization = nil
+	f.evaluations++
+	even, ok := f.halves[0].evaluate(&f.matrices[0], to.Power, true, f.workers)
+	if !ok {
+		return false
+	}
+	if odd, estimatedError := f.extrapolateOdd(base, even, to, free); estimatedError < allowed {
+		f.factorization = newFactorization(to.Power, []linalg.Matrix{f.matrices[0], base.inverse[1]}, even, odd)
+		f.factorization.base, f.factorization.estimatedError = base, estimatedError
+	} else if odd, ok := f.halves[1].evaluate(&f.matrices[1], to.Power, true, f.workers); ok {
+		f.factorization = newFactorization(to.Power, f.matrices, even, odd)
+	}
+	return f.factorization != nil
+}
+
+// extrapolateOdd returns the odd half's -ln det C/2 at a fit, given the even half's, and the error that this brings to the fit.
+//
+// The halves differ only where a sample and its mirror image see the same sky, which is near the origin of the uv plane.
+// Those rings are the best covered, so averaged weights give the difference well. The odd half's terms beyond
+// second order are thus the even half's plus that difference's. Their errors are judged by the Fisher matrices at the base.
+func (f *objective) extrapolateOdd(base *factorization, even likelihood.Point, fit likelihood.Fit, free []int) (odd likelihood.Point, estimatedError float64) {
+	before, _ := f.averagedDifference(base.power)
+	after, ok := f.averagedDifference(fit.Power)
+	if !ok {
+		return odd, math.Inf(1)
+	}
+	common, difference := higherTerms(base.terms[0], even, base.power, fit.Power), higherTerms(before, after, base.power, fit.Power)
+	missed, size, mean, largest := make([]float64, len(fit.Power)), 0.0, 0.0, 0.0
+	for _, a := range free {
+		exact, averaged := base.terms[1].Fisher.At(a, a), before.Fisher.At(a, a)
+		missed[a] = math.Abs((base.terms[0].Fisher.At(a, a)+averaged)/exact - 1)
+		size, mean, largest = max(size, math.Abs(averaged)/exact), mean+missed[a]/float64(len(free)), max(largest, missed[a])
+	}
+	for _, a := range free {
+		estimatedError = max(estimatedError, max(missed[a], mean)*effect(common, fit, a), largest/size*effect(difference, fit, a))
+	}
+	return sumPoints(len(fit.Power), taylor(base.terms[1], base.power, fit.Power), common, difference), estimatedError
+}
+
+// averagedDifference returns the odd half's -ln det C/2 less the even half's, for weights that are even round each ring.
+func (f *objective) averagedDifference(power []float64) (likelihood.Point, bool) {
+	difference := zeroPoint(len(power))
+	for parity, sign := range []float64{-1, 1} {
+		systems := f.halves[parity].averaged()
+		point, ok := evaluateAll(systems, make([]linalg.Matrix, len(systems)), power, true, f.workers)
+		if !ok {
+			return difference, false
+		}
+		addPoint(&difference, sign, point)
+	}
+	return difference, true
+}
