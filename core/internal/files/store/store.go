@@ -37,7 +37,7 @@ type Store struct {
 	mutex sync.Mutex
 	index map[recordKey]place
 	ends  map[Shard]int64 // of the sound part of each journal that is not open
-	// inherited holds, for each series, the first draw in each journal that was there before or was imported.
+	// inherited holds, for each series, the lowest draw in each journal that was there before or was imported.
 	inherited    map[string]map[string]int
 	beforeImport map[string]int64 // the length of each journal that Import added to
 	writer       *writer
@@ -229,12 +229,12 @@ func (s *Store) inherit(r record, journal string) {
 	if s.inherited[r.Series] == nil {
 		s.inherited[r.Series] = map[string]int{}
 	}
-	if _, known := s.inherited[r.Series][journal]; !known {
+	if lowest, known := s.inherited[r.Series][journal]; !known || r.Draw < lowest {
 		s.inherited[r.Series][journal] = r.Draw
 	}
 }
 
-// Inherited returns a draw of a series from each journal that another run wrote
+// Inherited returns the lowest draw of a series from each journal that another run wrote
 // it to, or from 16 of them spread evenly. It does so once, so that each is checked once.
 func (s *Store) Inherited(series string) (draws []int) {
 	const most = 16

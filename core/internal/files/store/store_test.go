@@ -346,3 +346,9 @@ func TestOversizedFilesAreRefused(t *testing.T) {
 		expectFault(t, err, name, "limit of 64 MiB")
 	}
 }
+
+func TestTheInheritedDrawIsTheLowestInWhateverOrderTheyFinished(t *testing.T) {
+	dir := t.TempDir()
+	check(t, open(t, dir, Shard{}, 2, 1, 3).Close())
+	expect(t, open(t, dir, Shard{}, 0).Inherited("all"), []int{1})
+}
