@@ -3,6 +3,7 @@ package general
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"github.com/visibias/visibias/core/internal/fit/likelihood"
 	"github.com/visibias/visibias/core/internal/numeric/linalg"
@@ -18,15 +19,16 @@ func (f *objective) advance(to likelihood.Fit, free []int, allowed float64) bool
 	base := cmp.Or(f.factorization.base, f.factorization)
 	f.factorization = nil
 	f.evaluations++
-	even, ok := f.halves[0].evaluate(&f.matrices[0], to.Power, true, f.workers)
+	last := len(f.even())
+	even, ok := evaluateEach(f.even().systems(), f.matrices, to.Power, true, f.workers)
 	if !ok {
 		return false
 	}
-	if odd, estimatedError := f.extrapolateOdd(base, even, to, free); estimatedError < allowed {
-		f.factorization = newFactorization(to.Power, []linalg.Matrix{f.matrices[0], base.inverse[1]}, even, odd)
+	if odd, estimatedError := f.extrapolateOdd(base, sumPoints(len(to.Power), even...), to, free); estimatedError < allowed {
+		f.factorization = newFactorization(to.Power, slices.Concat(f.matrices[:last], base.inverse[last:]), append(even, odd)...)
 		f.factorization.base, f.factorization.estimatedError = base, estimatedError
-	} else if odd, ok := f.halves[1].evaluate(&f.matrices[1], to.Power, true, f.workers); ok {
-		f.factorization = newFactorization(to.Power, f.matrices, even, odd)
+	} else if odd, ok := f.sectors[last].evaluate(&f.matrices[last], to.Power, true, f.workers); ok {
+		f.factorization = newFactorization(to.Power, f.matrices, append(even, odd)...)
 	}
 	return f.factorization != nil
 }
@@ -42,29 +44,30 @@ func (f *objective) extrapolateOdd(base *factorization, even likelihood.Point, f
 	if !ok {
 		return odd, math.Inf(1)
 	}
-	common, difference := higherTerms(base.terms[0], even, base.power, fit.Power), higherTerms(before, after, base.power, fit.Power)
+	evenBefore := base.even()
+	common, difference := higherTerms(evenBefore, even, base.power, fit.Power), higherTerms(before, after, base.power, fit.Power)
 	missed, size, mean, largest := make([]float64, len(fit.Power)), 0.0, 0.0, 0.0
 	for _, a := range free {
-		exact, averaged := base.terms[1].Fisher.At(a, a), before.Fisher.At(a, a)
-		missed[a] = math.Abs((base.terms[0].Fisher.At(a, a)+averaged)/exact - 1)
+		exact, averaged := base.odd().Fisher.At(a, a), before.Fisher.At(a, a)
+		missed[a] = math.Abs((evenBefore.Fisher.At(a, a)+averaged)/exact - 1)
 		size, mean, largest = max(size, math.Abs(averaged)/exact), mean+missed[a]/float64(len(free)), max(largest, missed[a])
 	}
 	for _, a := range free {
 		estimatedError = max(estimatedError, max(missed[a], mean)*effect(common, fit, a), largest/size*effect(difference, fit, a))
 	}
-	return sumPoints(len(fit.Power), taylor(base.terms[1], base.power, fit.Power), common, difference), estimatedError
+	return sumPoints(len(fit.Power), taylor(base.odd(), base.power, fit.Power), common, difference), estimatedError
 }
 
 // averagedDifference returns the odd half's -ln det C/2 less the even half's, for weights that are even round each ring.
 func (f *objective) averagedDifference(power []float64) (likelihood.Point, bool) {
 	difference := zeroPoint(len(power))
-	for parity, sign := range []float64{-1, 1} {
-		systems := f.halves[parity].averaged()
+	for parity, half := range []sectors{f.even(), f.odd()} {
+		systems := half.averaged()
 		point, ok := evaluateAll(systems, make([]linalg.Matrix, len(systems)), power, true, f.workers)
 		if !ok {
 			return difference, false
 		}
-		addPoint(&difference, sign, point)
+		addPoint(&difference, float64(2*parity-1), point)
 	}
 	return difference, true
 }

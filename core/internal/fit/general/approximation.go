@@ -1,8 +1,6 @@
 package general
 
 import (
-	"slices"
-
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/visibias/visibias/core/internal/fit/likelihood"
@@ -19,20 +17,22 @@ type approximation struct {
 
 // averagedFine has all the modes, and weights that are even round each ring.
 func (s *Solver) averagedFine() approximation {
-	return approximation{slices.Concat(s.halves[0].averaged(), s.halves[1].averaged()), 1, s.halves[0].informationLoss()}
+	return approximation{s.sectors.averaged(), 1, s.even().informationLoss()}
 }
 
 // averagedHalf has such weights, and only the modes of one half, which stands for both.
-func averagedHalf(h *half) approximation { return approximation{h.averaged(), 2, h.informationLoss()} }
+func averagedHalf(h sectors) approximation {
+	return approximation{h.averaged(), 2, h.informationLoss()}
+}
 
 // trueHalf is that half with the true weights.
-func trueHalf(h *half) approximation { return approximation{[]system{h}, 2, 0} }
+func trueHalf(h sectors) approximation { return approximation{h.systems(), 2, 0} }
 
 // isLarge reports whether it pays to let one half stand in for the other, and an approximation for the windows' first pass.
-func (s *Solver) isLarge() bool { return s.halves[0].rank > s.largestSmall }
+func (s *Solver) isLarge() bool { return s.odd()[0].rank > s.largestSmall }
 
 // isRound reports whether the weights are so nearly even that averagedFine is the best approximation.
-func (s *Solver) isRound() bool { return s.halves[0].informationLoss() < 0.01 }
+func (s *Solver) isRound() bool { return s.even().informationLoss() < 0.01 }
 
 // Expect implements likelihood.Approximator.
 func (s *Solver) Expect(power []float64, excess likelihood.Template, workers int) (likelihood.Point, bool) {
@@ -43,7 +43,7 @@ func (s *Solver) Expect(power []float64, excess likelihood.Template, workers int
 	case s.isRound():
 		return s.expect(s.averagedFine(), power, excess, workers)
 	}
-	return s.expect(trueHalf(s.newHalf(s.strongModes(medium), medium.templates, workers)), power, excess, workers)
+	return s.expect(trueHalf(s.newSectors(s.strongModes(medium), medium, workers)), power, excess, workers)
 }
 
 // expect returns the Fisher matrix, and the mean gradient tr(G T_a G S)/2 for an excess S of the CMB.
@@ -53,7 +53,7 @@ func (s *Solver) expect(g approximation, power []float64, excess likelihood.Temp
 		return likelihood.Point{}, false
 	}
 	gradients := make([][]float64, len(g.systems))
-	splitWorkers(workers, len(g.systems), func(i, workers int) {
+	shareWorkers(workers, ordersOf(g.systems), func(i, workers int) {
 		gradients[i] = s.excessTraces(g.systems[i], at.inverse[i], excess, workers)
 	})
 	sum := likelihood.Point{Gradient: make([]float64, len(power)), Fisher: at.logDet.Fisher}

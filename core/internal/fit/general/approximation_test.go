@@ -15,7 +15,7 @@ import (
 func TestRankIsThatOfTheSamples(t *testing.T) {
 	p := fewSamples()
 	unflagged := len(newDenseNoise(p).used)
-	for _, h := range mustNew(t, p, 1).halves {
+	for _, h := range mustNew(t, p, 1).sectors {
 		if h.rank > 3*unflagged || h.size < 2*h.rank {
 			t.Errorf("%d samples give a rank of %d, of %d amplitudes", unflagged, h.rank, h.size)
 		}
@@ -44,7 +44,7 @@ func TestMeanGradientEqualsTheDenseOne(t *testing.T) {
 			}
 		}
 	}
-	got, ok := s.expect(approximation{systems: s.systems(), copies: 1}, power, excess, 2)
+	got, ok := s.expect(approximation{systems: s.sectors.systems(), copies: 1}, power, excess, 2)
 	for a, template := range d.templates {
 		if want := linalg.Dot(both.Data, template.Data) / 2; !ok || !(math.Abs(got.Gradient[a]-want) < 1e-3*math.Sqrt(got.Fisher.At(a, a))) {
 			t.Errorf("mean gradient %d is %v, want %v", a, got.Gradient[a], want)

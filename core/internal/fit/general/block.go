@@ -29,7 +29,7 @@ func (p part) of(a linalg.Matrix) linalg.Matrix { return rows(a, p.first, p.Rows
 // across returns the columns of a that the part touches.
 func (p part) across(a linalg.Matrix) linalg.Matrix { return columns(a, p.first, p.Rows) }
 
-// block is a set of independent sky modes, and the run of a half's amplitudes that
+// block is a set of independent sky modes, and the run of a sector's amplitudes that
 // respond to them. It adds to the covariance
 //
 //	sum over phases, fields X and Y, and columns j of D^XY[band[j]] R_X[:, j] R_Y[:, j]^T.

@@ -11,7 +11,7 @@ import (
 // the preconditioner. Products with C0 follow from the recurrences of conjugate
 // gradients, so each vector v is kept together with C0 v.
 type operator struct {
-	*half
+	*sector
 	inverse linalg.Matrix // C0^-1
 	change  []spectra     // D - D0, or nil if C = C0
 	workers int

@@ -20,7 +20,7 @@ type couplings struct {
 }
 
 // newCouplings takes the matrix that evaluate left, and keeps only the strong columns of the templates.
-func newCouplings(of *half, inverse linalg.Matrix, bands, workers int) couplings {
+func newCouplings(of *sector, inverse linalg.Matrix, bands, workers int) couplings {
 	const weak = 3e-3 // which moves the slopes by about as much of themselves
 	blocks := diagonalOf(of, inverse, bands, workers).strong(weak)
 	c := couplings{len(of.stokes), bands, make([][3][3]linalg.Matrix, bands*bands), make([][3][3]float64, bands*bands), bandStarts(blocks, bands)}
@@ -91,6 +91,17 @@ func (c couplings) resembles(other couplings, band [3]int, share float64) bool {
 	return true
 }
 
+// joinNorms returns couplings with no matrices, and the norms of these and another sector's together. It spoils c's own.
+func (c couplings) joinNorms(other couplings) couplings {
+	for pair, norms := range other.norms {
+		for n := range c.fields * c.fields {
+			x, y := n/c.fields, n%c.fields
+			c.norms[pair][x][y] = math.Hypot(c.norms[pair][x][y], norms[x][y])
+		}
+	}
+	return couplings{fields: c.fields, bands: c.bands, norms: c.norms}
+}
+
 // count returns the number of a band's modes.
 func (c couplings) count(band int) int { return c.starts[band+1] - c.starts[band] }
 
@@ -102,10 +113,10 @@ func (c couplings) at(x, down, y, across int) (h linalg.Matrix, transposed bool)
 	return c.h[down*c.bands+across][x][y], false
 }
 
-// traces uses that a template is the sum of R_X R_Y^T over both orders of its fields. For fields XY, ZW and UV
+// addTraces uses that a template is the sum of R_X R_Y^T over both orders of its fields. For fields XY, ZW and UV
 // in the three bands a term is <H_YZ H_WU, H_XV>, where <,> sums the elementwise products. It leaves out products
 // of two factors whose norms, over their scales, multiply to no more than negligible. The first band must not be above the last.
-func (c couplings) traces(band [3]int, negligible float64, product *linalg.Matrix) (traces tripleTraces) {
+func (c couplings) addTraces(traces *tripleTraces, band [3]int, negligible float64, product *linalg.Matrix) {
 	product.Resize(c.count(band[0]), c.count(band[2]))
 	size := product.Rows * product.Cols
 	// multiply adds a product to keep times those before it, and returns the next keep.
@@ -140,5 +151,4 @@ func (c couplings) traces(band [3]int, negligible float64, product *linalg.Matri
 			}
 		}
 	}
-	return traces
 }

@@ -15,14 +15,14 @@ import (
 type dataTerm struct {
 	*objective
 	preconditioner *factorization
-	solutions      [2]solution      // z = C^-1 x at the last band-powers, from which the next solve starts
-	applied        [2]linalg.Matrix // T_a z there, as rows, if the gradient was asked for
+	solutions      []solution      // z = C^-1 x at the last band-powers, from which the next solve starts
+	applied        []linalg.Matrix // T_a z there, as rows, if the gradient was asked for
 }
 
 func (f *objective) newDataTerm(preconditioner *factorization) *dataTerm {
-	n := &dataTerm{objective: f, preconditioner: preconditioner}
-	for i, x := range f.x {
-		n.solutions[i] = newSolution(x)
+	n := &dataTerm{objective: f, preconditioner: preconditioner, applied: make([]linalg.Matrix, len(f.x))}
+	for _, x := range f.x {
+		n.solutions = append(n.solutions, newSolution(x))
 	}
 	return n
 }
@@ -38,32 +38,33 @@ func afterStep(length float64) precision {
 	return precision{max(fullPrecision.value, math.Pow(3e-3*min(length, 5), 2)), min(max(0.01, 0.05*length), 0.1)}
 }
 
-// eachHalf calls task with C of each half, and reports whether both calls succeeded.
-func (n *dataTerm) eachHalf(power []float64, task func(parity int, c operator) bool) bool {
-	var ok [2]bool
-	splitWorkers(n.workers, len(n.halves), func(i, workers int) {
-		c := operator{n.halves[i], n.halves[i].leading(n.preconditioner.inverse[i]), nil, workers}
-		if from := n.preconditioner.invertedAt(i); !slices.Equal(from, power) {
+// eachSector calls task with C of each sector, and reports whether every call succeeded.
+func (n *dataTerm) eachSector(power []float64, task func(i int, c operator) bool) bool {
+	ok := make([]bool, len(n.sectors))
+	shareWorkers(n.workers, ordersOf(n.sectors), func(i, workers int) {
+		c, from := operator{n.sectors[i], n.sectors[i].leading(n.preconditioner.inverse[i]), nil, workers}, n.preconditioner.invertedAt(i)
+		if !slices.Equal(from, power) {
 			c.change = n.model.Change(from, power)
 		}
-		if i == 1 && n.preconditioner.base != nil {
-			c.workers = n.workers // it has many more steps to take
+		if !n.preconditioner.isAt(from) {
+			c.workers = n.workers // it has many more steps to take than the others
 		}
 		ok[i] = task(i, c)
 	})
-	return ok[0] && ok[1]
+	return !slices.Contains(ok, false)
 }
 
 // point adds to the determinant's term that of the data, -x^T z/2, whose gradient is z^T T_a z/2.
 // It returns false if C is found not to be positive definite, or is too far from the preconditioner.
 func (n *dataTerm) point(power []float64, logDet likelihood.Point, order likelihood.Order, within precision) (likelihood.Point, bool) {
-	terms := [2]likelihood.Point{zeroPoint(len(power)), zeroPoint(len(power))}
-	if !n.eachHalf(power, func(i int, c operator) bool {
+	terms := make([]likelihood.Point, len(n.sectors))
+	if !n.eachSector(power, func(i int, c operator) bool {
 		z := &n.solutions[i]
 		if !c.solve(z, within.value, 0) {
 			*z = newSolution(n.x[i])
 			return false
 		}
+		terms[i] = zeroPoint(len(power))
 		if terms[i].LogL = -z.quadratic().At(0, 0) / 2; order == likelihood.Value {
 			return true
 		}
@@ -77,7 +78,7 @@ func (n *dataTerm) point(power []float64, logDet likelihood.Point, order likelih
 	}) {
 		return likelihood.Point{}, false
 	}
-	point, ok := sumPoints(len(power), logDet, terms[0], terms[1]), true
+	point, ok := sumPoints(len(power), append(terms, logDet)...), true
 	if n.model.AddPriors(&point, power); order == likelihood.Curvature {
 		point.Hessian, ok = n.hessian(power, logDet, within)
 	}
@@ -87,8 +88,8 @@ func (n *dataTerm) point(power []float64, logDet likelihood.Point, order likelih
 // hessian returns minus the second derivatives of ln L at the last point, which must have had a gradient.
 // The data's share of them is (T_a z)^T C^-1 (T_b z).
 func (n *dataTerm) hessian(power []float64, logDet likelihood.Point, within precision) (*mat.SymDense, bool) {
-	var terms [2]*mat.SymDense
-	if !n.eachHalf(power, func(i int, c operator) bool {
+	terms := make([]*mat.SymDense, len(n.sectors))
+	if !n.eachSector(power, func(i int, c operator) bool {
 		tz := newSolution(n.applied[i])
 		tz.rate = n.solutions[i].rate
 		ok := c.solve(&tz, 0, within.curvature)

@@ -46,9 +46,9 @@ var (
 // level is the even half with its strong modes alone. It is built when it is first needed.
 type level struct {
 	accuracy
-	fisherError float64           // about the relative error of its Fisher matrix
-	modes       func() amplitudes // for any model
-	half        func() *half
+	fisherError float64             // about the relative error of its Fisher matrix
+	modes       func() []amplitudes // for any model
+	half        func() sectors
 }
 
 // Solver implements likelihood.Solver.
@@ -60,9 +60,9 @@ type Solver struct {
 	fiducials [2]ranking.Fiducial // by class
 	coverage  *coverage
 	top       int // bounds the harmonics that have modes
-	halves    [2]*half
+	sectors   sectors
 	// strongModes returns those of the even half that pass the cuts.
-	strongModes   func(accuracy) amplitudes
+	strongModes   func(accuracy) []amplitudes
 	coarse, rough level
 	sizes         sizes
 	largestSmall  int // a rank: see isLarge
@@ -95,28 +95,26 @@ func New(p *likelihood.Problem, radial *likelihood.Quadrature, workers int) (*So
 		return nil, err
 	}
 	found := s.findModes(fine.modes, workers)
-	s.top, s.sizes = found.top(), s.exactSizes(found)
+	s.top = found.top()
+	weights := s.coverage.moments(workers, 0, 2*s.top, 1, func(_, _ int) float64 { return 1 })[0]
+	residues := s.coverage.residues(weights)
+	s.sizes = s.exactSizes(found, len(residues) > 2)
 	if err := s.checkMemory(s.sizes); err != nil {
 		return nil, err
 	}
-	weights := s.coverage.moments(workers, 0, 2*s.top, 1, func(_, _ int) float64 { return 1 })[0]
-	var modes [2]amplitudes
-	var ok [2]bool
-	splitWorkers(workers, len(s.halves), func(parity, workers int) {
-		modes[parity], ok[parity] = newAmplitudes(found, parity, weights, fine.dependent, workers)
-	})
-	if !ok[0] || !ok[1] || s.top == 0 {
+	modes, ok := found.amplitudes(residues, weights, fine, workers)
+	if !ok || s.top == 0 {
 		return nil, fault.Field("noise", "the weights of the samples are too large or too small to compute with; check the noise and its unit")
 	}
-	s.strongModes = func(kept accuracy) amplitudes {
-		a, _ := newAmplitudes(found.above(kept.modes), 0, weights, kept.dependent, workers) // its M is part of one that passed
+	s.strongModes = func(kept accuracy) []amplitudes {
+		a, _ := found.amplitudes(residues[:len(residues)-1], weights, kept, workers) // its M is part of one that passed
 		return a
 	}
 	s.coarse, s.rough = level{accuracy: coarse, fisherError: 0.005}, level{accuracy: rough, fisherError: 0.02}
 	for _, l := range []*level{&s.coarse, &s.rough} {
-		l.modes = sync.OnceValue(func() amplitudes { return s.strongModes(l.accuracy) })
+		l.modes = sync.OnceValue(func() []amplitudes { return s.strongModes(l.accuracy) })
 	}
-	s.makeHalves(modes, workers)
+	s.build(modes, workers)
 	return s, nil
 }
 
@@ -124,14 +122,18 @@ func New(p *likelihood.Problem, radial *likelihood.Quadrature, workers int) (*So
 func (s *Solver) With(model *likelihood.Model, workers int) likelihood.Solver {
 	other := *s
 	other.model = model
-	other.makeHalves([2]amplitudes{s.halves[0].amplitudes, s.halves[1].amplitudes}, max(workers, 1))
+	var modes []amplitudes
+	for _, h := range s.sectors {
+		modes = append(modes, h.amplitudes)
+	}
+	other.build(modes, max(workers, 1))
 	return &other
 }
 
-func (s *Solver) makeHalves(modes [2]amplitudes, workers int) {
-	splitWorkers(workers, len(s.halves), func(parity, workers int) { s.halves[parity] = s.newHalf(modes[parity], fine.templates, workers) })
+func (s *Solver) build(modes []amplitudes, workers int) {
+	s.sectors = s.newSectors(modes, fine, workers)
 	for _, l := range []*level{&s.coarse, &s.rough} {
-		l.half = sync.OnceValue(func() *half { return s.newHalf(l.modes(), l.templates, workers) })
+		l.half = sync.OnceValue(func() sectors { return s.newSectors(l.modes(), l.accuracy, workers) })
 	}
 	s.cache = new(cache)
 }

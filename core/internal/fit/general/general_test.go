@@ -52,6 +52,7 @@ func TestEqualsDenseLikelihood(t *testing.T) {
 		"arcs of rings":    arcs,
 		"arcs of ellipses": func() *dense { return newDense(partialTracks(0.7)) },
 		"few samples":      func() *dense { return newDense(fewSamples()) },
+		"a square array":   func() *dense { return newDense(squareArcs()) },
 		"Airy beam":        intensityOnly(func(p *likelihood.Problem) { p.Channels[0].Beam, _ = beam.Airy(9 * degree) }),
 		"very low noise": intensityOnly(func(p *likelihood.Problem) {
 			for i := range p.Samples {

@@ -14,10 +14,10 @@ import (
 // with derivatives and the memory of one fit, of which it keeps half.
 func (s *Solver) Line(sky []likelihood.Component, scaled likelihood.Template, workers int) (*likelihood.Line, bool) {
 	workers = max(workers, 1)
-	parts := make([]likelihood.LinePart, len(s.halves))
+	parts := make([]likelihood.LinePart, len(s.sectors))
 	unit := s.everyNode()
 	var c linalg.Matrix
-	for i, h := range s.halves {
+	for i, h := range s.sectors {
 		covariance := h.covariance(&c, h.blocks, func(n int, square linalg.Matrix) {
 			for _, component := range sky {
 				s.addComponent(square, &h.harmonics[n], component)
@@ -40,7 +40,7 @@ func (s *Solver) Line(sky []likelihood.Component, scaled likelihood.Template, wo
 
 // rootsOfBB returns R for the template's BB, phase by phase of each harmonic, and its number of columns. Those are ranked by the
 // noise of evenly weighted rings. The weakest, which count only in second order, are left out.
-func (h *half) rootsOfBB(fields int, unit linalg.Matrix, template likelihood.Template) (roots []part, rank int) {
+func (h *sector) rootsOfBB(fields int, unit linalg.Matrix, template likelihood.Template) (roots []part, rank int) {
 	const weak, saturated = 1e-5, 10 // of the largest ratio of signal to noise power, which counts up to so much
 	var noises [][]float64
 	largest := 0.0

@@ -12,9 +12,18 @@ import (
 type sizes struct {
 	class  [2]float64 // amplitudes of I, and of Q or U
 	coarse float64
+	split  bool // the even half is two sectors
 }
 
 func (z sizes) whole() float64 { return z.class[intensity] + 2*z.class[polarization] }
+
+// squares returns the words in a matrix for each sector, given the order of a half.
+func (z sizes) squares(order float64) float64 {
+	if z.split {
+		return 1.5 * order * order
+	}
+	return 2 * order * order
+}
 
 // roughSizes costs nothing and errs on the low side: it counts the modes within
 // three beam sigmas, where the kept ones reach four or five.
@@ -27,14 +36,15 @@ func (s *Solver) roughSizes() (z sizes) {
 			next[r.channel] = r.radius + 2/(math.Pi*radius)
 		}
 	}
-	z.class[intensity] = slices.Max(counts)
+	z.class[intensity], z.split = slices.Max(counts), true
 	if s.fields > 1 {
 		z.class[polarization] = z.class[intensity]
 	}
 	return z
 }
 
-func (s *Solver) exactSizes(b basis) (z sizes) {
+func (s *Solver) exactSizes(b basis, split bool) sizes {
+	z := sizes{split: split}
 	for class := range z.class {
 		z.class[class] = float64(max(b.count(class, 0), b.count(class, 1)))
 	}
@@ -49,7 +59,7 @@ const wordBytes = 8
 func (s *Solver) fitBytes(z sizes) float64 {
 	const vectors, tracing = 20, 2500 // for each band-power; for the columns of C^-1 and the products of one block
 	n := z.whole()
-	return wordBytes * (2*n*n + z.coarse*z.coarse + n*(vectors*float64(s.model.Amplitudes())+tracing))
+	return wordBytes * (z.squares(n) + z.coarse*z.coarse + n*(vectors*float64(s.model.Amplitudes())+tracing))
 }
 
 // heldBytes is the memory of the solver itself: the samples, the kernels while
@@ -63,18 +73,18 @@ func (s *Solver) heldBytes(z sizes) float64 {
 		words += float64(count*len(s.rule.Sources)) * float64(s.problem.Channels[r.channel].Beam.Harmonics(r.radius))
 	}
 	for _, n := range z.class {
-		words += 4*n*n + 2*n*float64(len(s.coverage.radii)+len(s.rule.Nodes)*len(s.rule.Sources))
+		words += 2*z.squares(n) + 2*n*float64(len(s.coverage.radii)+len(s.rule.Nodes)*len(s.rule.Sources))
 	}
 	if s.problem.Parameters() != nil {
-		words += 4 * z.whole() * z.whole()
+		words += 2 * z.squares(z.whole())
 	}
-	return wordBytes * (words + 2*z.whole()*z.whole() + z.coarse*z.coarse)
+	return wordBytes * (words + z.squares(z.whole()) + z.coarse*z.coarse)
 }
 
 // Batch returns how many sets of visibilities to compress and score at once. They and the work on them take at most about 200 MB.
 func (s *Solver) Batch() int {
 	const most, room, sampleWords, vectors = 128, 200e6, 6, 8
-	words := sampleWords*len(s.problem.Samples) + s.fields*s.top*len(s.coverage.radii) + vectors*s.halves[0].size
+	words := sampleWords*len(s.problem.Samples) + s.fields*s.top*len(s.coverage.radii) + vectors*s.odd()[0].size
 	return max(1, min(most, room/(wordBytes*words)))
 }
 
@@ -98,7 +108,7 @@ func (s *Solver) checkMemory(z sizes) error {
 func (s *Solver) Memory() (held, eachFit int64) {
 	held = int64(s.heldBytes(s.sizes)) + s.kept.Load()
 	if s.scored.Load() != nil {
-		held += int64(wordBytes * 2 * s.sizes.whole() * s.sizes.whole())
+		held += int64(wordBytes * s.sizes.squares(s.sizes.whole()))
 	}
 	return held, int64(s.fitBytes(s.sizes))
 }

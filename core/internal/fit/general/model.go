@@ -52,7 +52,7 @@ func (m *model) maximize(f *objective, tolerance float64) *modelFit {
 		return found
 	}
 	// Where the coverage is far from round, the averaged weights are too poor an approximation.
-	direct := surrogateObjective{dataTerm: f.newDataTerm(m.centre), logDet: m.coarse(), matrices: f.coarseMatrix}
+	direct := surrogateObjective{dataTerm: f.newDataTerm(m.centre), logDet: m.coarse(), matrices: f.coarseMatrices}
 	return direct.maximize(m.options, tolerance)
 }
 
@@ -90,7 +90,7 @@ func (m *model) maximizeAveraged(f *objective, tolerance float64) *modelFit {
 		if found == nil || round == maxCorrections || m.coarse() == nil {
 			return nil
 		}
-		logDet, ok := m.coarse().at(f.coarseMatrix, found.Power, f.workers)
+		logDet, ok := m.coarse().at(f.coarseMatrices, found.Power, f.workers)
 		if !ok {
 			return nil
 		}

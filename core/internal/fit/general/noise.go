@@ -17,12 +17,12 @@ type wave struct {
 // norm is the factor of the sine or cosine.
 func (w wave) norm() float64 { return math.Sqrt(float64(phases(w.m))) }
 
-// waves lists the amplitudes of one Stokes parameter in the problem of one parity.
+// waves lists the amplitudes of one Stokes parameter in one sector.
 type waves []wave
 
-func (b basis) waves(class, parity int) (list waves) {
+func (b basis) waves(class int, r residue) (list waves) {
 	first := 0
-	for m := parity; m < len(b[class]); m += 2 {
+	for m := r.lowest(class); m < len(b[class]); m += r.step {
 		for phase := range phases(m) {
 			if n := len(b[class][m].signalToNoise); n > 0 {
 				list = append(list, wave{b[class][m], m, phase, first})

@@ -20,8 +20,6 @@ type factorization struct {
 	estimatedError float64
 }
 
-func (s *Solver) systems() []system { return []system{s.halves[0], s.halves[1]} }
-
 // factorize works in the given matrices. It returns nil if C is not positive definite.
 func factorize(systems []system, matrices []linalg.Matrix, power []float64, workers int) *factorization {
 	terms, ok := evaluateEach(systems, matrices, power, true, workers)
@@ -35,9 +33,15 @@ func newFactorization(power []float64, inverse []linalg.Matrix, terms ...likelih
 	return &factorization{power: slices.Clone(power), inverse: inverse, terms: terms, logDet: sumPoints(len(power), terms...)}
 }
 
-// invertedAt returns the band-powers of a half's inverse.
-func (c *factorization) invertedAt(parity int) []float64 {
-	if c.base != nil && parity == 1 {
+// even and odd return the halves' shares of logDet.
+func (c *factorization) even() likelihood.Point {
+	return sumPoints(len(c.power), c.terms[:len(c.terms)-1]...)
+}
+func (c *factorization) odd() likelihood.Point { return c.terms[len(c.terms)-1] }
+
+// invertedAt returns the band-powers of a sector's inverse.
+func (c *factorization) invertedAt(sector int) []float64 {
+	if c.base != nil && sector == len(c.inverse)-1 {
 		return c.base.power
 	}
 	return c.power
@@ -52,7 +56,7 @@ func (s *Solver) sharedFactorization(power []float64, workers int) *factorizatio
 		return at
 	}
 	s.latest.Store(nil)
-	at := factorize(s.systems(), make([]linalg.Matrix, len(s.halves)), power, workers)
+	at := factorize(s.sectors.systems(), make([]linalg.Matrix, len(s.sectors)), power, workers)
 	s.latest.Store(at)
 	return at
 }
@@ -63,11 +67,11 @@ func (c *factorization) isAt(power []float64) bool { return c != nil && slices.E
 type objective struct {
 	*Solver
 	workers int
-	x       [2]linalg.Matrix
-	// The memory for C of each half, and of the coarse one.
-	matrices, coarseMatrix []linalg.Matrix
-	factorization          *factorization // of the last evaluation, if that had derivatives
-	evaluations            int            // of C at full size
+	x       likelihood.Compressed
+	// The memory for C of each sector, and of the coarse ones.
+	matrices, coarseMatrices []linalg.Matrix
+	factorization            *factorization // of the last evaluation, if that had derivatives
+	evaluations              int            // of C at full size
 }
 
 // Objective implements likelihood.Solver.
@@ -77,10 +81,8 @@ func (s *Solver) Objective(data []instrument.Stokes, workers int) likelihood.Obj
 
 func (s *Solver) objective(data []instrument.Stokes, workers int) *objective {
 	f := &objective{Solver: s, workers: max(workers, 1)}
-	f.matrices, f.coarseMatrix = make([]linalg.Matrix, len(s.halves)), make([]linalg.Matrix, 1)
-	for i, h := range s.halves {
-		f.x[i] = s.compress(h, [][]instrument.Stokes{data}, f.workers)
-	}
+	f.matrices, f.coarseMatrices = make([]linalg.Matrix, len(s.sectors)), make([]linalg.Matrix, len(s.even()))
+	f.x = s.compress([][]instrument.Stokes{data}, f.workers)
 	return f
 }
 
@@ -102,7 +104,7 @@ func (f *objective) factorizeAt(power []float64) bool {
 	}
 	if !f.factorization.isAt(power) {
 		f.evaluations++
-		f.factorization = factorize(f.systems(), f.matrices, power, f.workers)
+		f.factorization = factorize(f.sectors.systems(), f.matrices, power, f.workers)
 	}
 	return f.factorization != nil
 }
@@ -110,14 +112,14 @@ func (f *objective) factorizeAt(power []float64) bool {
 func (f *objective) value(power []float64) (likelihood.Point, bool) {
 	f.factorization = nil
 	f.evaluations++
-	logDet, ok := evaluateAll(f.systems(), f.matrices, power, false, f.workers)
+	logDet, ok := evaluateAll(f.sectors.systems(), f.matrices, power, false, f.workers)
 	if !ok {
 		return likelihood.Point{}, false
 	}
 	point := likelihood.Point{LogL: logDet.LogL}
 	for i, x := range f.x {
 		white := linalg.View(x.Cols, 1, slices.Clone(x.Data))
-		linalg.Trsm(f.workers, false, false, f.halves[i].leading(f.matrices[i]), white)
+		linalg.Trsm(f.workers, false, false, f.sectors[i].leading(f.matrices[i]), white)
 		point.LogL -= linalg.Dot(white.Data, white.Data) / 2
 	}
 	f.model.AddPriors(&point, power)

@@ -9,7 +9,7 @@ import (
 	"github.com/visibias/visibias/core/internal/numeric/parallel"
 )
 
-// reduction is the map E from the amplitudes of a half's modes, ordered by the sky's harmonic, to its
+// reduction is the map E from the amplitudes of a sector's modes, ordered by the sky's harmonic, to its
 // data: the least-squares amplitudes of the independent waves of I, Q and U. It is an orthogonal matrix
 // with two elements in a row, which takes the amplitudes to those of the waves, followed by
 //

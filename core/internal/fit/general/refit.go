@@ -25,7 +25,7 @@ type refitter struct {
 func (s *Solver) Refitter(reference []instrument.Stokes, fit *likelihood.Fit, options likelihood.Options, workers int) likelihood.Refitter {
 	workers = max(workers, 1)
 	r := &refitter{Solver: s, stated: *fit}
-	r.coarseMatrices.New = func() any { return new([1]linalg.Matrix) }
+	r.coarseMatrices.New = func() any { return new(make([]linalg.Matrix, len(s.even()))) }
 	if at := s.sharedFactorization(fit.Power, workers); at != nil {
 		r.model = s.newModel(at, averagedHalf(s.coarse.half()), s.coarse, options, workers)
 		r.model.reference = true
@@ -35,10 +35,10 @@ func (s *Solver) Refitter(reference []instrument.Stokes, fit *likelihood.Fit, op
 }
 
 func (r *refitter) maximize(data []instrument.Stokes, workers int) likelihood.Fit {
-	scratch := r.coarseMatrices.Get().(*[1]linalg.Matrix)
+	scratch := r.coarseMatrices.Get().(*[]linalg.Matrix)
 	defer r.coarseMatrices.Put(scratch)
 	f := r.objective(data, workers)
-	f.coarseMatrix = scratch[:]
+	f.coarseMatrices = *scratch
 	fit := f.maximize(r.model, refitTolerance)
 	fit.Evaluations = f.evaluations
 	return fit

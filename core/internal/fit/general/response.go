@@ -16,9 +16,9 @@ func (s *Solver) Response(power []float64, workers int) (*mat.SymDense, *mat.Den
 	if at == nil {
 		return nil, nil, false
 	}
-	g := approximation{systems: s.systems(), copies: 1}
-	if s.isLarge() && alike(at.terms[0].Fisher, at.terms[1].Fisher, 2*fitTolerance) {
-		g = trueHalf(s.halves[0])
+	g := approximation{systems: s.sectors.systems(), copies: 1}
+	if s.isLarge() && alike(at.even().Fisher, at.odd().Fisher, 2*fitTolerance) {
+		g = trueHalf(s.even())
 	}
 	fisher := zeroPoint(len(power))
 	for _, term := range at.terms[:len(g.systems)] {

@@ -18,7 +18,7 @@ func (s *Solver) Score(power []float64, workers int) (likelihood.Score, bool) {
 	return func(gradients []float64, x likelihood.Compressed) {
 		byAmplitude := linalg.New(x[0].Rows, s.model.Amplitudes())
 		var sky [3]linalg.Matrix
-		for i, h := range s.halves {
+		for i, h := range s.sectors {
 			z := linalg.New(x[i].Rows, h.rank)
 			linalg.MulEach(false, z, h.leading(at.inverse[i]), x[i], 0)
 			z = h.expand(z)

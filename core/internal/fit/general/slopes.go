@@ -19,7 +19,7 @@ import (
 //
 // which is symmetric in a, b and c. It is found from H = R^T G R over all the
 // sky's strong modes. For k modes of each field in several bands that takes up to 15 k^3
-// flops and 5 k^2 words for each half in turn. The slopes are good to a few parts in a thousand.
+// flops and 5 k^2 words for each sector in turn. The slopes are good to a few parts in a thousand.
 func (s *Solver) FisherSlopes(power []float64, free []int, workers int) []*mat.SymDense {
 	workers = max(workers, 1)
 	at, bands := s.sharedFactorization(power, workers), s.bands()
@@ -58,20 +58,21 @@ func (s *Solver) FisherSlopes(power []float64, free []int, workers int) []*mat.S
 func (s *Solver) tripleTraces(at *factorization, triples [][3]int, magnification float64, workers int) (traces [2][]tripleTraces) {
 	const negligible, alike = 1e-4, 3e-3
 	products := make([]linalg.Matrix, workers)
+	traces[0], traces[1] = make([]tripleTraces, len(triples)), make([]tripleTraces, len(triples))
 	var even couplings
-	for i, h := range s.halves {
-		if traces[i] = make([]tripleTraces, len(triples)); h.size == 0 {
+	for i, h := range s.sectors {
+		if h.size == 0 {
 			continue
 		}
-		own := newCouplings(h, at.inverse[i], s.bands(), workers)
+		parity, own := h.residue.first%2, newCouplings(h, at.inverse[i], s.bands(), workers)
 		parallel.For(workers, len(triples), func(worker, n int) {
-			if even.norms != nil && own.resembles(even, triples[n], alike/magnification) {
-				traces[i][n] = traces[0][n]
+			if parity == 1 && even.norms != nil && own.resembles(even, triples[n], alike/magnification) {
+				traces[1][n] = traces[0][n]
 			} else {
-				traces[i][n] = own.traces(triples[n], negligible/magnification, &products[worker])
+				own.addTraces(&traces[parity][n], triples[n], negligible/magnification, &products[worker])
 			}
 		})
-		even = couplings{fields: own.fields, bands: own.bands, norms: own.norms}
+		even = own.joinNorms(even)
 	}
 	return traces
 }

@@ -1,6 +1,7 @@
 package general
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -17,6 +18,8 @@ type system interface {
 	// derivatives, which are the Fisher matrix. It works in c. For order n it costs n^3/3
 	// operations, or a little over n^3, and returns false if C is not positive definite.
 	evaluate(c *linalg.Matrix, power []float64, derivatives bool, workers int) (likelihood.Point, bool)
+	// order returns the number of amplitudes.
+	order() int
 	// sky returns the harmonics and their blocks, which follow each other through the amplitudes.
 	sky() ([]harmonic, []block)
 	// inverseSquare returns a block's own rows and columns of G: see inverseColumns.
@@ -29,7 +32,7 @@ type system interface {
 // evaluateEach evaluates independent systems, each in its own matrix.
 func evaluateEach(systems []system, c []linalg.Matrix, power []float64, derivatives bool, workers int) ([]likelihood.Point, bool) {
 	points, ok := make([]likelihood.Point, len(systems)), make([]bool, len(systems))
-	splitWorkers(workers, len(systems), func(i, workers int) {
+	shareWorkers(workers, ordersOf(systems), func(i, workers int) {
 		points[i], ok[i] = systems[i].evaluate(&c[i], power, derivatives, workers)
 	})
 	return points, !slices.Contains(ok, false)
@@ -41,9 +44,24 @@ func evaluateAll(systems []system, c []linalg.Matrix, power []float64, derivativ
 	return sumPoints(len(power), points...), ok
 }
 
-// splitWorkers runs n tasks of about one size side by side, and divides the workers among them.
-func splitWorkers(workers, n int, task func(i, workers int)) {
-	parallel.For(workers, n, func(_, i int) { task(i, (workers+n-1)/n) })
+// shareWorkers runs tasks side by side, from the last, and divides the workers among them by the cubes of their orders.
+func shareWorkers(workers int, orders []int, task func(i, workers int)) {
+	cube := func(n int) float64 { return math.Pow(float64(n), 3) }
+	total := 1.0
+	for _, n := range orders {
+		total += cube(n)
+	}
+	parallel.For(workers, len(orders), func(_, n int) {
+		i := len(orders) - 1 - n
+		task(i, max(1, int(math.Round(float64(workers)*cube(orders[i])/total))))
+	})
+}
+
+func ordersOf[S system](systems []S) (orders []int) {
+	for _, s := range systems {
+		orders = append(orders, s.order())
+	}
+	return orders
 }
 
 func zeroPoint(size int) likelihood.Point {
@@ -91,6 +109,8 @@ func (h averagedHarmonic) evaluate(c *linalg.Matrix, power []float64, derivative
 	return traces(h, h.model, *c, logDet, 1), true
 }
 
+func (h averagedHarmonic) order() int { return h.size }
+
 func (h averagedHarmonic) sky() ([]harmonic, []block) {
 	return []harmonic{h.harmonic}, []block{h.block}
 }
@@ -102,24 +122,30 @@ func (averagedHarmonic) inverseColumns(_ *columnsWork, c linalg.Matrix, _ *block
 }
 
 // averaged returns the harmonics as systems of their own.
-func (h *half) averaged() (systems []system) {
-	for _, each := range h.harmonics {
-		each.first = 0
-		systems = append(systems, averagedHarmonic{each, h.model})
+func (list sectors) averaged() (systems []system) {
+	for _, h := range list {
+		for _, each := range h.harmonics {
+			each.first = 0
+			systems = append(systems, averagedHarmonic{each, h.model})
+		}
 	}
 	return systems
 }
 
 // informationLoss returns the share that is lost to the unevenness of the weights: the mean of 1 - 1/(M_ii (M^-1)_ii).
-func (h *half) informationLoss() (loss float64) {
-	own := h.noise[intensity]
-	for _, w := range h.waves[intensity] {
-		for i, signalToNoise := range w.signalToNoise {
-			loss++
-			if place := own.places[w.first+i]; place < own.rank() {
-				loss -= 1 / (signalToNoise * own.covariance.At(place, place))
+func (list sectors) informationLoss() (loss float64) {
+	count := 0
+	for _, h := range list {
+		own := h.noise[intensity]
+		count += len(own.places)
+		for _, w := range h.waves[intensity] {
+			for i, signalToNoise := range w.signalToNoise {
+				loss++
+				if place := own.places[w.first+i]; place < own.rank() {
+					loss -= 1 / (signalToNoise * own.covariance.At(place, place))
+				}
 			}
 		}
 	}
-	return loss / float64(max(len(own.places), 1))
+	return loss / float64(max(count, 1))
 }
