@@ -104,17 +104,8 @@ func (n *Number) readShort(text []byte) bool {
 
 // Rounded returns values to some significant digits, which keeps long tables short.
 func Rounded(values []float64, digits int) Values {
-	const exactPowers = 22
 	rounded := make(Values, len(values))
 	for i, x := range values {
-		// Scaling gives what numeric.Round does, and sooner, unless it lands near a tie.
-		if shift := float64(digits-1) - math.Floor(math.Log10(math.Abs(x))); digits < 10 && 0 <= shift && shift <= exactPowers {
-			scale := math.Pow10(int(shift))
-			if whole := math.Round(x * scale); math.Abs(x*scale-whole) < 0.499 {
-				rounded[i] = whole / scale
-				continue
-			}
-		}
 		rounded[i] = numeric.Round(x, digits)
 	}
 	return rounded
