@@ -11,7 +11,7 @@ import (
 
 // advance moves the objective's factorization to the band-powers of a fit. It
 // inverts the odd half only if extrapolateOdd would err by more than is allowed, in sigmas.
-// It returns false if C is not positive definite.
+// It returns false if C is not positive definite. It spoils the even half of the objective's own last factorization.
 func (f *objective) advance(to likelihood.Fit, free []int, allowed float64) bool {
 	if !f.isLarge() {
 		return f.factorizeAt(to.Power)
@@ -52,8 +52,10 @@ func (f *objective) extrapolateOdd(base *factorization, even likelihood.Point, f
 		missed[a] = math.Abs((evenBefore.Fisher.At(a, a)+averaged)/exact - 1)
 		size, mean, largest = max(size, math.Abs(averaged)/exact), mean+missed[a]/float64(len(free)), max(largest, missed[a])
 	}
+	// The higher terms have been seen to be nine times as wrong as the Fisher matrix, though never by much more than the whole difference.
+	share := min(10*largest/size, 2+largest/size)
 	for _, a := range free {
-		estimatedError = max(estimatedError, max(missed[a], mean)*effect(common, fit, a), largest/size*effect(difference, fit, a))
+		estimatedError = max(estimatedError, 2*max(missed[a], mean)*effect(common, fit, a), share*effect(difference, fit, a))
 	}
 	return sumPoints(len(fit.Power), taylor(base.odd(), base.power, fit.Power), common, difference), estimatedError
 }

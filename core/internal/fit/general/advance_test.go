@@ -9,6 +9,7 @@ import (
 
 	"github.com/visibias/visibias/core/internal/fit/likelihood"
 	"github.com/visibias/visibias/core/internal/instrument"
+	"github.com/visibias/visibias/core/internal/numeric/parallel"
 )
 
 // nearOrigin has baselines so short that the halves differ, and too few for averaged weights to say how.
@@ -25,15 +26,27 @@ func farFromOrigin() *likelihood.Problem {
 	return p
 }
 
+func intensityOnly(p *likelihood.Problem) *likelihood.Problem {
+	p.IntensityOnly = true
+	return p
+}
+
 // The expected values come from the odd half itself.
-func TestOneHalfServesOnlyWithinTheTolerance(t *testing.T) {
+func TestTheOddHalfIsExtrapolatedWithinItsEstimatedError(t *testing.T) {
 	served, refused := 0, 0
-	for name, p := range map[string]*likelihood.Problem{"arcs": partialTracks(1), "few samples": fewSamples(), "near the origin": nearOrigin()} {
-		s, options := mustNew(t, p, 1), allFree(p)
+	for name, p := range map[string]*likelihood.Problem{
+		"arcs": intensityOnly(partialTracks(1)), "ellipses": intensityOnly(partialTracks(0.7)), "a square array": intensityOnly(squareArcs()),
+		"few samples": fewSamples(), "near the origin": intensityOnly(nearOrigin()), "far from the origin": farFromOrigin(),
+	} {
+		exact, s, options := mustNew(t, p, 1), mustNew(t, p, 1), allFree(p)
 		s.largestSmall = 0
-		for seed := range uint64(3) {
+		seeds := 10
+		if !p.IntensityOnly {
+			seeds = 2
+		}
+		for seed := range uint64(seeds) {
 			data := observe(p, seeded(seed))
-			want := exactFit(s, data, flatPower(p), options)
+			want := exactFit(exact, data, flatPower(p), options)
 			if estimates, errors := disagreement(t, s.Fit(data, flatPower(p), options, 1), want, options.Free); max(estimates, errors) > fitTolerance {
 				t.Errorf("%s, seed %d: estimates differ by %v sigma and errors by %v", name, seed, estimates, errors)
 			}
@@ -45,21 +58,44 @@ func TestOneHalfServesOnlyWithinTheTolerance(t *testing.T) {
 			if f.factorization.base == nil {
 				refused++
 			} else {
-				served, allowed = served+1, fitTolerance
+				served, allowed = served+1, f.factorization.estimatedError+fitTolerance/10
 			}
-			missed := sumPoints(p.Size(), s.sharedFactorization(want.Power, 1).logDet)
+			missed := sumPoints(p.Size(), exact.sharedFactorization(want.Power, 1).logDet)
 			addPoint(&missed, -1, f.factorization.logDet)
-			worst := 0.0
 			for _, a := range options.Free {
-				worst = max(worst, effect(missed, want, a))
-			}
-			if t.Logf("%s, seed %d: ln det C moves the fit by %.1e sigma, estimated as %.1e", name, seed, worst, f.factorization.estimatedError); !(worst < allowed) {
-				t.Fail()
+				if off := effect(missed, want, a); !(off < allowed) {
+					t.Errorf("%s, seed %d: ln det C moves band-power %d by %.1e sigma, over %.1e", name, seed, a, off, allowed)
+				}
 			}
 		}
 	}
-	if served == 0 || refused == 0 {
-		t.Errorf("one half served %d times and was refused %d times; both must be tested", served, refused)
+	if t.Logf("the even half served %d times and was refused %d times", served, refused); served == 0 || refused == 0 {
+		t.Error("both must be tested")
+	}
+}
+
+// Draws that move the fit by sigmas advance from the reference's factorization, which they share.
+func TestConcurrentRefitsAdvanceFromOneBase(t *testing.T) {
+	for name, p := range map[string]*likelihood.Problem{"arcs": intensityOnly(partialTracks(1)), "a square array": intensityOnly(squareArcs())} {
+		s, options, advances := mustNew(t, p, 1), allFree(p), 0
+		s.largestSmall = 0
+		for seed := range uint64(4) {
+			reference := observe(p, seeded(seed))
+			first := s.Fit(reference, flatPower(p), options, 1)
+			refitter, amounts := s.Refitter(reference, &first, options, 1), []float64{0.1, 0.2, 0.5}
+			fits := make([]likelihood.Fit, len(amounts))
+			parallel.For(len(amounts), len(amounts), func(_, i int) { fits[i] = refitter.Refit(perturb(reference, amounts[i])) })
+			for i, amount := range amounts {
+				advances += fits[i].Evaluations
+				want := exactFit(s, perturb(reference, amount), fits[i].Power, options)
+				if estimates, errors := disagreement(t, fits[i], want, options.Free); max(estimates, errors) > refitTolerance {
+					t.Errorf("%s, seed %d, amount %v: estimates differ by %v sigma and errors by %v", name, seed, amount, estimates, errors)
+				}
+			}
+		}
+		if advances == 0 {
+			t.Errorf("%s: no change took a factorization", name)
+		}
 	}
 }
 

@@ -15,7 +15,7 @@ const (
 
 // Fit maximizes ln L from start, where C must be positive definite. It finds the
 // maximum that likelihood.Newton does, usually with one factorization besides
-// that at start, which Response may have made. Evaluations counts those that it made itself.
+// that at start, which Response may have made. Evaluations counts those that it made itself, also of one half.
 func (s *Solver) Fit(data []instrument.Stokes, start []float64, options likelihood.Options, workers int) likelihood.Fit {
 	f := s.objective(data, workers)
 	if !f.factorizeAt(start) {
@@ -29,9 +29,9 @@ func (s *Solver) Fit(data []instrument.Stokes, start []float64, options likeliho
 // recentred returns the model around the objective's factorization.
 func (f *objective) recentred(options likelihood.Options) *model {
 	if f.isRound() {
-		return f.newModel(f.factorization, f.averagedFine(), f.rough, options, f.workers)
+		return f.newModel(f.factorization, f.averagedFine(), options, f.workers)
 	}
-	return f.newModel(f.factorization, averagedHalf(f.rough.half()), f.rough, options, f.workers)
+	return f.newModel(f.factorization, averagedHalf(f.coarse()), options, f.workers)
 }
 
 // maximize factorizes C at the maximum of one model to make the next, until the
@@ -59,10 +59,10 @@ func (f *objective) maximize(m *model, tolerance float64) likelihood.Fit {
 				}
 			}
 		}
-		if f.factorization != nil && f.factorization.base != nil {
-			f.factorization = nil
-		}
 		// The maximum lies beyond the model: take plain, line-searched steps, more each time.
+		if f.factorization != nil && f.factorization.base != nil {
+			f.factorization = nil // they compare exact values
+		}
 		plain := likelihood.Newton(f, m.centre.power, likelihood.Options{Free: m.options.Free, MaxIterations: min(plainSteps, left)})
 		if plain.Status != likelihood.IterationLimit {
 			return plain

@@ -37,19 +37,9 @@ var (
 	fine = accuracy{cuts{2e-4, 5e-5}, cuts{1e-6, 1e-6}, 1e-4}
 	// medium serves for the windows' first pass, whose step it gives to a few thousandths of a sigma.
 	medium = accuracy{cuts{0.04, 0.01}, cuts{0.04, 0.01}, 3e-3}
-	// coarse and rough serve only for the third and higher derivatives of ln det C: coarse for the small
-	// changes from a reference fit, and rough for the last step to a maximum.
+	// coarse serves only for the third and higher derivatives of ln det C.
 	coarse = accuracy{cuts{0.2, 0.05}, cuts{0.2, 0.05}, 1e-2}
-	rough  = accuracy{cuts{1, 0.25}, cuts{1, 0.25}, 5e-2}
 )
-
-// level is the even half with its strong modes alone. It is built when it is first needed.
-type level struct {
-	accuracy
-	fisherError float64             // about the relative error of its Fisher matrix
-	modes       func() []amplitudes // for any model
-	half        func() sectors
-}
 
 // Solver implements likelihood.Solver.
 type Solver struct {
@@ -62,10 +52,12 @@ type Solver struct {
 	top       int // bounds the harmonics that have modes
 	sectors   sectors
 	// strongModes returns those of the even half that pass the cuts.
-	strongModes   func(accuracy) []amplitudes
-	coarse, rough level
-	sizes         sizes
-	largestSmall  int // a rank: see isLarge
+	strongModes func(accuracy) []amplitudes
+	// coarse is the even half with its strong modes alone, and coarseModes the same for any model.
+	coarse       func() sectors
+	coarseModes  func() []amplitudes
+	sizes        sizes
+	largestSmall int // a rank: see isLarge
 	*cache
 }
 
@@ -110,10 +102,7 @@ func New(p *likelihood.Problem, radial *likelihood.Quadrature, workers int) (*So
 		a, _ := found.amplitudes(residues[:len(residues)-1], weights, kept, workers) // its M is part of one that passed
 		return a
 	}
-	s.coarse, s.rough = level{accuracy: coarse, fisherError: 0.005}, level{accuracy: rough, fisherError: 0.02}
-	for _, l := range []*level{&s.coarse, &s.rough} {
-		l.modes = sync.OnceValue(func() []amplitudes { return s.strongModes(l.accuracy) })
-	}
+	s.coarseModes = sync.OnceValue(func() []amplitudes { return s.strongModes(coarse) })
 	s.build(modes, workers)
 	return s, nil
 }
@@ -132,9 +121,7 @@ func (s *Solver) With(model *likelihood.Model, workers int) likelihood.Solver {
 
 func (s *Solver) build(modes []amplitudes, workers int) {
 	s.sectors = s.newSectors(modes, fine, workers)
-	for _, l := range []*level{&s.coarse, &s.rough} {
-		l.half = sync.OnceValue(func() sectors { return s.newSectors(l.modes(), l.accuracy, workers) })
-	}
+	s.coarse = sync.OnceValue(func() sectors { return s.newSectors(s.coarseModes(), coarse, workers) })
 	s.cache = new(cache)
 }
 

@@ -40,7 +40,7 @@ func scaledDifference(got, want mat.Matrix, free []int) (worst float64) {
 
 // The expected values come from the dense likelihood, by 2-D quadrature.
 func TestEqualsDenseLikelihood(t *testing.T) {
-	intensityOnly := func(change func(*likelihood.Problem)) func() *dense {
+	ellipses := func(change func(*likelihood.Problem)) func() *dense {
 		return func() *dense {
 			p := partialTracks(0.7)
 			p.IntensityOnly = true
@@ -53,16 +53,16 @@ func TestEqualsDenseLikelihood(t *testing.T) {
 		"arcs of ellipses": func() *dense { return newDense(partialTracks(0.7)) },
 		"few samples":      func() *dense { return newDense(fewSamples()) },
 		"a square array":   func() *dense { return newDense(squareArcs()) },
-		"Airy beam":        intensityOnly(func(p *likelihood.Problem) { p.Channels[0].Beam, _ = beam.Airy(9 * degree) }),
-		"very low noise": intensityOnly(func(p *likelihood.Problem) {
+		"Airy beam":        ellipses(func(p *likelihood.Problem) { p.Channels[0].Beam, _ = beam.Airy(9 * degree) }),
+		"very low noise": ellipses(func(p *likelihood.Problem) {
 			for i := range p.Samples {
 				p.Samples[i].Weight *= 1e4
 			}
 		}),
-		"one sample": intensityOnly(func(p *likelihood.Problem) {
+		"one sample": ellipses(func(p *likelihood.Problem) {
 			p.Edges, p.Samples = []int{28, 80}, []instrument.Sample{{U: -5, V: -6, Weight: 1e5}}
 		}),
-		"zero and very short baselines": intensityOnly(func(p *likelihood.Problem) {
+		"zero and very short baselines": ellipses(func(p *likelihood.Problem) {
 			p.Sky.LMin = 10
 			p.Samples = append(p.Samples, instrument.Sample{Weight: 1e5}, instrument.Sample{U: -1, V: 0.5, Weight: 1e5}, instrument.Sample{V: -3, Weight: 1e5})
 		}),

@@ -78,7 +78,7 @@ func (s *Solver) heldBytes(z sizes) float64 {
 	if s.problem.Parameters() != nil {
 		words += 2 * z.squares(z.whole())
 	}
-	return wordBytes * (words + z.squares(z.whole()) + z.coarse*z.coarse)
+	return wordBytes * (words + z.squares(z.whole()) + z.coarse*z.coarse/2)
 }
 
 // Batch returns how many sets of visibilities to compress and score at once. They and the work on them take at most about 200 MB.

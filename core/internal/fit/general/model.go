@@ -21,19 +21,17 @@ type model struct {
 	options  likelihood.Options
 	averaged *surrogate // nil if it failed, as coarse may too
 	coarse   func() *surrogate
-	// coarseFisherError is what to expect of coarse before it is built.
-	coarseFisherError float64
 	// reference marks the centre from which a study measures changes. They must be right however small they are.
 	reference bool
 }
 
-func (s *Solver) newModel(centre *factorization, averaged approximation, strong level, options likelihood.Options, workers int) *model {
+func (s *Solver) newModel(centre *factorization, averaged approximation, options likelihood.Options, workers int) *model {
 	extrapolate := func(g approximation) *surrogate {
 		return g.surrogate(make([]linalg.Matrix, len(g.systems)), centre.power, centre.logDet, options.Free, workers)
 	}
 	return &model{
 		centre: centre, options: options, averaged: extrapolate(averaged),
-		coarse: sync.OnceValue(func() *surrogate { return extrapolate(trueHalf(strong.half())) }), coarseFisherError: strong.fisherError,
+		coarse: sync.OnceValue(func() *surrogate { return extrapolate(trueHalf(s.coarse())) }),
 	}
 }
 
@@ -61,9 +59,10 @@ func (m *model) maximize(f *objective, tolerance float64) *modelFit {
 // of the last round plus that of the coarse surrogate.
 func (m *model) maximizeAveraged(f *objective, tolerance float64) *modelFit {
 	const (
-		maxCorrections   = 3
-		smallFisherError = 0.03 // under which the averaged surrogate needs no correction
-		negligible       = 1e-5
+		maxCorrections    = 3
+		smallFisherError  = 0.03  // under which the averaged surrogate needs no correction
+		coarseFisherError = 0.005 // about what the coarse surrogate has
+		negligible        = 1e-5
 	)
 	if m.averaged == nil {
 		return nil
@@ -77,7 +76,7 @@ func (m *model) maximizeAveraged(f *objective, tolerance float64) *modelFit {
 		allowed = negligible
 	}
 	// Past this error, that of the coarse surrogate would be over the tolerance too.
-	hopeless := tolerance * max(1, floats.Max(m.averaged.fisherError)/m.coarseFisherError)
+	hopeless := tolerance * max(1, floats.Max(m.averaged.fisherError)/coarseFisherError)
 	for round := 0; ; round++ {
 		found := local.maximize(m.options, hopeless)
 		if found != nil && found.estimatedError < allowed {

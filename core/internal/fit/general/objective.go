@@ -15,7 +15,7 @@ type factorization struct {
 	inverse []linalg.Matrix    // by system, as evaluate leaves it
 	terms   []likelihood.Point // of logDet, by system
 	logDet  likelihood.Point
-	// base is the exact factorization from which advance took the odd half, with that error in sigmas.
+	// base lent its odd inverse to advance, which extrapolated that half's term with this error in sigmas.
 	base           *factorization
 	estimatedError float64
 }
@@ -71,7 +71,7 @@ type objective struct {
 	// The memory for C of each sector, and of the coarse ones.
 	matrices, coarseMatrices []linalg.Matrix
 	factorization            *factorization // of the last evaluation, if that had derivatives
-	evaluations              int            // of C at full size
+	evaluations              int            // of C with all its modes, for one half or both
 }
 
 // Objective implements likelihood.Solver.

@@ -27,7 +27,7 @@ func (s *Solver) Refitter(reference []instrument.Stokes, fit *likelihood.Fit, op
 	r := &refitter{Solver: s, stated: *fit}
 	r.coarseMatrices.New = func() any { return new(make([]linalg.Matrix, len(s.even()))) }
 	if at := s.sharedFactorization(fit.Power, workers); at != nil {
-		r.model = s.newModel(at, averagedHalf(s.coarse.half()), s.coarse, options, workers)
+		r.model = s.newModel(at, averagedHalf(s.coarse()), options, workers)
 		r.model.reference = true
 		r.own = r.maximize(reference, workers)
 	}

@@ -10,6 +10,7 @@ import (
 )
 
 // Response implements likelihood.Solver. It keeps C^-1 for a fit that starts at the same band-powers.
+// In a large problem whose halves give the same errors, to the fit's tolerance, the even one stands for both.
 func (s *Solver) Response(power []float64, workers int) (*mat.SymDense, *mat.Dense, bool) {
 	workers = max(workers, 1)
 	at := s.sharedFactorization(power, workers)

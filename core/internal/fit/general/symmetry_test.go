@@ -50,6 +50,10 @@ func TestSplittingChangesNothing(t *testing.T) {
 		}
 	}
 	fisher, _, _ := whole.Response(power, 2)
+	at := split.sharedFactorization(power, 2)
+	if traces := split.tripleTraces(at, [][3]int{{1, 1, 1}}, magnification(fisher, options.Free), 2); traces[0][0] != traces[1][0] {
+		t.Error("the two even sectors together do not resemble the odd half")
+	}
 	wantSlopes := whole.FisherSlopes(power, options.Free, 2)
 	for c, slope := range split.FisherSlopes(power, options.Free, 2) {
 		for _, a := range options.Free {
