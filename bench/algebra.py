@@ -34,11 +34,19 @@ def fit(bench: Bench) -> None:
         "Both fit the same data from the same start, set-up and errors included; ours also gives the "
         "windows. `bench/dense_fit.py` is the NumPy fit. The default study is too large for it, so it gets "
         "two parts of it: whole rings in the first bands, and all bands at as few times as give the "
-        "paper's number of visibilities."
+        "paper's number of visibilities. A dead horn takes away the symmetry that our solver uses."
     )
     edges = [28, 88, 148] if bench.quick else [28, 88, 148, 208, 268, 328, 384]
+    horns = bench.folder / "horns.txt"
+    np.savetxt(horns, 7.89 * np.array(list(np.ndindex(20, 20))[1:]), header="x y")
+    sparse = partial(banded, edges, observation={"samples": 15})
+    dead = {"layout": {"file": str(horns), "unit": "lambda"}}
     rows = []
-    for study in (banded(edges[: bench.size(3, 2)]), banded(edges, observation={"samples": 15})):
+    for name, study, targeted in (
+        ("whole rings", banded(edges[: bench.size(3, 2)]), True),
+        ("sparse tracks", sparse(), True),
+        ("with a dead horn", sparse(instrument=dead), False),
+    ):
         ours, path = bench.measure("fit", study)
         arrays, start = np.load(path), time.perf_counter()
         likelihood = Likelihood(arrays["samples"], arrays["stokes"], ours["edges"], ours["beam_sigma"])
@@ -46,9 +54,12 @@ def fit(bench: Bench) -> None:
         theirs = time.perf_counter() - start
         rows.append(
             [
-                f"{3 * ours['samples']:,} visibilities, {len(dense.power)} band-powers",
+                f"{name}: {3 * ours['samples']:,} visibilities, {len(dense.power)} band-powers",
                 *(ours["solver"], seconds(ours["seconds"]), f"{seconds(theirs)}, {dense.steps} steps"),
-                *(number(theirs / ours["seconds"]), at_least(theirs / ours["seconds"], 2)),
+                *(
+                    number(theirs / ours["seconds"]),
+                    at_least(theirs / ours["seconds"], 2) if targeted else "",
+                ),
                 f"{np.max(abs(dense.power - ours['power']) / ours['sigma']):.1g} sigma",
             ]
         )
