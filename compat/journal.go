@@ -1,9 +1,11 @@
 package compat
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"hash/crc32"
+	"slices"
 	"strings"
 )
 
@@ -17,7 +19,7 @@ func interrupt(journal string) string {
 
 // mark moves each band-power of a journal by a twentieth of its sigma. A host that
 // dropped the saved draws and did them again would give the right numbers from a
-// true journal; from a marked one it cannot. The first draw of each series is left
+// true journal; from a marked one it cannot. The lowest draw of each series is put first and left
 // true, because the host does that one again to see that the numbers still hold.
 func mark(journal string) (string, error) { return move(journal, false) }
 
@@ -25,19 +27,23 @@ func mark(journal string) (string, error) { return move(journal, false) }
 func falsify(journal string) (string, error) { return move(journal, true) }
 
 func move(journal string, all bool) (string, error) {
-	seen := map[any]bool{}
 	lines := strings.Split(strings.TrimSuffix(journal, "\n"), "\n")
-	for i := 1; i < len(lines); i++ {
-		_, text, _ := strings.Cut(lines[i], " ")
-		var record any
-		if err := json.Unmarshal([]byte(text), &record); err != nil {
+	records, places := make([]any, len(lines)-1), map[any]int{}
+	for i, line := range lines[1:] {
+		_, text, _ := strings.Cut(line, " ")
+		if err := json.Unmarshal([]byte(text), &records[i]); err != nil {
 			return "", err
 		}
-		if series := at(record, "series"); !all && !seen[series] {
-			seen[series] = true
-			continue
-		}
+		places[at(records[i], "series")] = i
+	}
+	slices.SortFunc(records, func(a, b any) int {
+		return cmp.Or(places[at(a, "series")]-places[at(b, "series")], cmp.Compare(largest(at(a, "draw")), largest(at(b, "draw"))))
+	})
+	for i, record := range records {
 		power, _ := at(record, "value", "fit", "power").([]any)
+		if !all && (i == 0 || at(records[i-1], "series") != at(record, "series")) {
+			power = nil
+		}
 		for band := range power {
 			if value, ok := power[band].(float64); ok {
 				power[band] = value + largest(at(record, "value", "fit", "sigma", fmt.Sprint(band)))/20
@@ -47,7 +53,7 @@ func move(journal string, all bool) (string, error) {
 		if err != nil {
 			return "", err
 		}
-		lines[i] = fmt.Sprintf("%08x %s", crc32.ChecksumIEEE(marked), marked)
+		lines[1+i] = fmt.Sprintf("%08x %s", crc32.ChecksumIEEE(marked), marked)
 	}
 	return strings.Join(lines, "\n") + "\n", nil
 }
