@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/visibias/visibias/core/internal/fit/likelihood"
-	"github.com/visibias/visibias/core/internal/numeric/linalg"
 )
 
 // advance moves the objective's factorization to the band-powers of a fit. It
@@ -39,8 +38,8 @@ func (f *objective) advance(to likelihood.Fit, free []int, allowed float64) bool
 // Those rings are the best covered, so averaged weights give the difference well. The odd half's terms beyond
 // second order are thus the even half's plus that difference's. Their errors are judged by the Fisher matrices at the base.
 func (f *objective) extrapolateOdd(base *factorization, even likelihood.Point, fit likelihood.Fit, free []int) (odd likelihood.Point, estimatedError float64) {
-	before, _ := f.averagedDifference(base.power)
-	after, ok := f.averagedDifference(fit.Power)
+	before, _ := f.averagedDifference(base.power, f.workers)
+	after, ok := f.averagedDifference(fit.Power, f.workers)
 	if !ok {
 		return odd, math.Inf(1)
 	}
@@ -58,18 +57,4 @@ func (f *objective) extrapolateOdd(base *factorization, even likelihood.Point, f
 		estimatedError = max(estimatedError, 2*max(missed[a], mean)*effect(common, fit, a), share*effect(difference, fit, a))
 	}
 	return sumPoints(len(fit.Power), taylor(base.odd(), base.power, fit.Power), common, difference), estimatedError
-}
-
-// averagedDifference returns the odd half's -ln det C/2 less the even half's, for weights that are even round each ring.
-func (f *objective) averagedDifference(power []float64) (likelihood.Point, bool) {
-	difference := zeroPoint(len(power))
-	for parity, half := range []sectors{f.even(), f.odd()} {
-		systems := half.averaged()
-		point, ok := evaluateAll(systems, make([]linalg.Matrix, len(systems)), power, true, f.workers)
-		if !ok {
-			return difference, false
-		}
-		addPoint(&difference, float64(2*parity-1), point)
-	}
-	return difference, true
 }

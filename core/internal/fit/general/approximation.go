@@ -1,6 +1,8 @@
 package general
 
 import (
+	"math"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/visibias/visibias/core/internal/fit/likelihood"
@@ -13,20 +15,62 @@ type approximation struct {
 	systems         []system
 	copies          float64
 	informationLoss float64 // a lower bound on the relative error of their Fisher matrix
+	// difference, if set, is what the determinant's term of both halves has beyond that of the copies.
+	difference func(power []float64, workers int) (likelihood.Point, bool)
+}
+
+// evaluate returns one copy's share of -ln det C/2, with its derivatives.
+func (g approximation) evaluate(matrices []linalg.Matrix, power []float64, workers int) (likelihood.Point, bool) {
+	point, ok := evaluateAll(g.systems, matrices, power, true, workers)
+	if !ok || g.difference == nil {
+		return point, ok
+	}
+	difference, ok := g.difference(power, workers)
+	addPoint(&point, 1/g.copies, difference)
+	return point, ok
 }
 
 // averagedFine has all the modes, and weights that are even round each ring.
 func (s *Solver) averagedFine() approximation {
-	return approximation{s.sectors.averaged(), 1, s.even().informationLoss()}
+	return approximation{systems: s.sectors.averaged(), copies: 1, informationLoss: s.even().informationLoss()}
 }
 
 // averagedHalf has such weights, and only the modes of one half, which stands for both.
 func averagedHalf(h sectors) approximation {
-	return approximation{h.averaged(), 2, h.informationLoss()}
+	return approximation{systems: h.averaged(), copies: 2, informationLoss: h.informationLoss()}
 }
 
 // trueHalf is that half with the true weights.
-func trueHalf(h sectors) approximation { return approximation{h.systems(), 2, 0} }
+func trueHalf(h sectors) approximation { return approximation{systems: h.systems(), copies: 2} }
+
+// averagedDifference returns the odd half's -ln det C/2 less the even half's, for weights that are even round each ring.
+func (s *Solver) averagedDifference(power []float64, workers int) (likelihood.Point, bool) {
+	difference := zeroPoint(len(power))
+	for parity, half := range []sectors{s.even(), s.odd()} {
+		systems := half.averaged()
+		point, ok := evaluateAll(systems, make([]linalg.Matrix, len(systems)), power, true, workers)
+		if !ok {
+			return difference, false
+		}
+		addPoint(&difference, float64(2*parity-1), point)
+	}
+	return difference, true
+}
+
+// differenceHelps reports whether averagedDifference brings the even half's Fisher matrix nearer to the odd half's. On very short tracks it does not.
+func (s *Solver) differenceHelps(at *factorization, free []int, workers int) bool {
+	if at.base != nil {
+		return true // advance has found it good
+	}
+	difference, ok := s.averagedDifference(at.power, workers)
+	even, with, without := at.even(), 0.0, 0.0
+	for _, a := range free {
+		odd := at.odd().Fisher.At(a, a)
+		with = max(with, math.Abs((even.Fisher.At(a, a)+difference.Fisher.At(a, a))/odd-1))
+		without = max(without, math.Abs(even.Fisher.At(a, a)/odd-1))
+	}
+	return ok && with < without
+}
 
 // isLarge reports whether it pays to let one half stand in for the other, and an approximation for the windows' first pass.
 func (s *Solver) isLarge() bool { return s.odd()[0].rank > s.largestSmall }

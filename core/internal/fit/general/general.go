@@ -33,9 +33,9 @@ type accuracy struct {
 var (
 	// fine defines the likelihood. A weak mode of T costs information in second
 	// order, but one of Q or U in first order, through its product with strong T.
-	// Dependent waves bias the estimates in first order: at 2e-5, TT of examples/hexagon.yaml is off by 0.005 sigma.
-	fine = accuracy{cuts{2e-4, 5e-5}, cuts{1e-6, 1e-6}, 1e-4}
-	// medium serves for the windows' first pass, whose step it gives to a few thousandths of a sigma.
+	// Dependent waves bias the estimates in first order: at 1e-6, the default array's after 1 h are off by 0.001 sigma.
+	fine = accuracy{cuts{2e-4, 5e-5}, cuts{1e-7, 1e-7}, 1e-4}
+	// medium serves for the windows' first pass, whose step it gives to a hundredth of a sigma. That moves the errors by about 0.05%.
 	medium = accuracy{cuts{0.04, 0.01}, cuts{0.04, 0.01}, 3e-3}
 	// coarse serves only for the third and higher derivatives of ln det C.
 	coarse = accuracy{cuts{0.2, 0.05}, cuts{0.2, 0.05}, 1e-2}

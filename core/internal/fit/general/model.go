@@ -29,10 +29,15 @@ func (s *Solver) newModel(centre *factorization, averaged approximation, options
 	extrapolate := func(g approximation) *surrogate {
 		return g.surrogate(make([]linalg.Matrix, len(g.systems)), centre.power, centre.logDet, options.Free, workers)
 	}
-	return &model{
-		centre: centre, options: options, averaged: extrapolate(averaged),
-		coarse: sync.OnceValue(func() *surrogate { return extrapolate(trueHalf(s.coarse())) }),
-	}
+	m := &model{centre: centre, options: options, averaged: extrapolate(averaged)}
+	m.coarse = sync.OnceValue(func() *surrogate {
+		g := trueHalf(s.coarse())
+		if !m.reference && s.differenceHelps(centre, options.Free, workers) { // around a reference, every draw would pay for it
+			g.difference = s.averagedDifference
+		}
+		return extrapolate(g)
+	})
+	return m
 }
 
 // modelFit is the maximum of a model.

@@ -31,8 +31,8 @@ type surrogate struct {
 
 // surrogate works in the given matrices. It returns nil if the systems are
 // not positive definite at the centre, or are blind to every free band-power.
-func (c approximation) surrogate(matrices []linalg.Matrix, centre []float64, exact likelihood.Point, free []int, workers int) *surrogate {
-	approximate, ok := evaluateAll(c.systems, matrices, centre, true, workers)
+func (g approximation) surrogate(matrices []linalg.Matrix, centre []float64, exact likelihood.Point, free []int, workers int) *surrogate {
+	approximate, ok := g.evaluate(matrices, centre, workers)
 	ratio := 0.0
 	for _, a := range free {
 		ratio += approximate.Fisher.At(a, a) / exact.Fisher.At(a, a) / float64(len(free))
@@ -40,16 +40,16 @@ func (c approximation) surrogate(matrices []linalg.Matrix, centre []float64, exa
 	if !ok || !(ratio > 0) {
 		return nil
 	}
-	s := &surrogate{approximation: c, centre: centre, free: free, weight: 1 / ratio, exact: exact, remainder: zeroPoint(len(centre))}
+	s := &surrogate{approximation: g, centre: centre, free: free, weight: 1 / ratio, exact: exact, remainder: zeroPoint(len(centre))}
 	addPoint(&s.remainder, 1, exact)
 	addPoint(&s.remainder, -s.weight, approximate)
 	s.fisherError = make([]float64, len(centre))
 	for _, a := range free {
-		s.fisherError[a] = math.Abs(c.copies*approximate.Fisher.At(a, a)/exact.Fisher.At(a, a) - 1)
+		s.fisherError[a] = math.Abs(g.copies*approximate.Fisher.At(a, a)/exact.Fisher.At(a, a) - 1)
 	}
 	mean := floats.Sum(s.fisherError) / float64(len(free))
 	for a, own := range s.fisherError {
-		s.fisherError[a] = max(own, mean, c.informationLoss)
+		s.fisherError[a] = max(own, mean, g.informationLoss)
 	}
 	return s
 }
@@ -59,7 +59,7 @@ func (s *surrogate) at(matrices []linalg.Matrix, power []float64, workers int) (
 	if slices.Equal(power, s.centre) {
 		return s.exact, true
 	}
-	approximate, ok := evaluateAll(s.systems, matrices, power, true, workers)
+	approximate, ok := s.evaluate(matrices, power, workers)
 	point := taylor(s.remainder, s.centre, power)
 	addPoint(&point, s.weight, approximate)
 	return point, ok
