@@ -13,6 +13,8 @@ var releases = []string{
 // corrections lists the results that a release got wrong.
 var corrections = []correction{
 	{`Studies/008c9b8/reproduce`, `^reproduction.json/rows/.*/agrees$`, "one sky was judged within fixed windows, not the range over skies; see TestAFigureAgreesOnlyWithinOurRange"},
+	{`Studies/008c9b8/run_hexagon`, `^details.json/draws/\d+/sigma/4$`,
+		"with few modes a refit ended too soon, and this error was up to 0.4% from that at the maximum; see TestRefitEqualsNewton"},
 	{`Studies/008c9b8/tolerance`, `^tolerance.json/(tolerances/\d+|together)/curve$`,
 		"a search could end before it had measured both a pass and a failure, so it now tries more amplitudes; see TestAValueLiesBetweenAPassAndAFailure"},
 }

@@ -55,7 +55,23 @@ func sigmaAt(document any, path []string) float64 {
 	case (path[0] == "tolerances" || path[0] == "together") && slices.Contains([]string{"value", "low", "high", "budgeted", "amplitude"}, last):
 		return number(path...) / usualLimit
 	case path[0] == "rows": // reproduction.json
+		if quantity, _ := at(document, beside("quantity")...).(string); strings.HasPrefix(quantity, "beta of") {
+			return 1
+		} else if quantity == "shift in sigma of r" {
+			return publishedRow(document, "sigma of r")
+		}
 		return max(number(beside("error")...), number(path...))
+	}
+	return 0
+}
+
+// publishedRow returns the release's own value for a quantity of reproduction.json.
+func publishedRow(document any, quantity string) float64 {
+	rows, _ := at(document, "rows").([]any)
+	for _, row := range rows {
+		if at(row, "quantity") == quantity {
+			return largest(at(row, "ours"))
+		}
 	}
 	return 0
 }

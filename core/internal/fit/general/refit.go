@@ -39,7 +39,11 @@ func (r *refitter) maximize(data []instrument.Stokes, workers int) likelihood.Fi
 	defer r.coarseMatrices.Put(scratch)
 	f := r.objective(data, workers)
 	f.coarseMatrices = *scratch
-	fit := f.maximize(r.model, refitTolerance)
+	tolerance := refitTolerance
+	if !r.isLarge() { // with few modes the halves differ, and the error has been twice its estimate
+		tolerance /= 3
+	}
+	fit := f.maximize(r.model, tolerance)
 	fit.Evaluations = f.evaluations
 	return fit
 }
