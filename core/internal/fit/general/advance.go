@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/visibias/visibias/core/internal/fit/likelihood"
 )
 
@@ -43,13 +45,11 @@ func (f *objective) extrapolateOdd(base *factorization, even likelihood.Point, f
 	if !ok {
 		return odd, math.Inf(1)
 	}
-	evenBefore := base.even()
-	common, difference := higherTerms(evenBefore, even, base.power, fit.Power), higherTerms(before, after, base.power, fit.Power)
-	missed, size, mean, largest := make([]float64, len(fit.Power)), 0.0, 0.0, 0.0
+	common, difference := higherTerms(base.even(), even, base.power, fit.Power), higherTerms(before, after, base.power, fit.Power)
+	missed, size := base.mismatch(before, free), 0.0
+	mean, largest := floats.Sum(missed)/float64(len(free)), floats.Max(missed)
 	for _, a := range free {
-		exact, averaged := base.odd().Fisher.At(a, a), before.Fisher.At(a, a)
-		missed[a] = math.Abs((evenBefore.Fisher.At(a, a)+averaged)/exact - 1)
-		size, mean, largest = max(size, math.Abs(averaged)/exact), mean+missed[a]/float64(len(free)), max(largest, missed[a])
+		size = max(size, math.Abs(before.Fisher.At(a, a))/base.odd().Fisher.At(a, a))
 	}
 	// The higher terms have been seen to be nine times as wrong as the Fisher matrix, though never by much more than the whole difference.
 	share := min(10*largest/size, 2+largest/size)

@@ -63,13 +63,17 @@ func (s *Solver) differenceHelps(at *factorization, free []int, workers int) boo
 		return true // advance has found it good
 	}
 	difference, ok := s.averagedDifference(at.power, workers)
-	even, with, without := at.even(), 0.0, 0.0
+	return ok && floats.Max(at.mismatch(difference, free)) < floats.Max(at.mismatch(zeroPoint(len(at.power)), free))
+}
+
+// mismatch returns how far the even half's Fisher information, with a difference added, is from the odd half's, as a fraction.
+// It is zero for the parameters that are not free.
+func (c *factorization) mismatch(difference likelihood.Point, free []int) []float64 {
+	even, missed := c.even(), make([]float64, len(c.power))
 	for _, a := range free {
-		odd := at.odd().Fisher.At(a, a)
-		with = max(with, math.Abs((even.Fisher.At(a, a)+difference.Fisher.At(a, a))/odd-1))
-		without = max(without, math.Abs(even.Fisher.At(a, a)/odd-1))
+		missed[a] = math.Abs((even.Fisher.At(a, a)+difference.Fisher.At(a, a))/c.odd().Fisher.At(a, a) - 1)
 	}
-	return ok && with < without
+	return missed
 }
 
 // isLarge reports whether it pays to let one half stand in for the other, and an approximation for the windows' first pass.
